@@ -1,0 +1,1 @@
+"""Judges what the twin records: statistics, frontiers, hardening, figures and the report."""

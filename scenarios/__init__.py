@@ -1,0 +1,1 @@
+"""What is described: cases, constraint sets, scenarios and plans, and their files."""

@@ -1,0 +1,3 @@
+"""The release, as stamped on plans and results."""
+
+VERSION = "0.1.0"

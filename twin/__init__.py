@@ -1,0 +1,1 @@
+"""Executes a plan week by week under a scenario, once or in batches."""
