@@ -5,6 +5,8 @@ from typing import Any
 
 from scenarios.bundled import DEFAULT_CASE, locate
 from scenarios.case import Case
+from scenarios.case_checks import case_problems
+from scenarios.errors import refuse
 from scenarios.files import PathLike, read_text, read_toml
 from scenarios.schema import parse
 
@@ -14,6 +16,7 @@ _LISTS = {"calls": " > ", "groups": "|", "canals": "|"}
 def load_case(source: Case | PathLike = DEFAULT_CASE) -> Case:
     """Read a case from a folder or by its bundled name."""
     if isinstance(source, Case):
+        refuse(f"case '{source.name}'", case_problems(source))
         return source
     folder = locate("cases", source)
     data: dict[str, Any] = {"settings": read_toml(folder / "case.toml")}
