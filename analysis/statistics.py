@@ -1,0 +1,98 @@
+"""Estimates from independent replications, with 95% intervals.
+
+A NaN among the values makes the estimate NaN: it is for the caller to leave runs out, and say so.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv, stdtrit
+
+TAIL_SHARE = 0.05
+# With fewer, a 5% tail rests on fewer than five runs.
+TAIL_REPLICATIONS = 100
+_EACH_SIDE = 0.025
+_RESAMPLES = 2000
+
+
+class Estimate(NamedTuple):
+    """A figure and its 95% interval, which is NaN when there is too little to tell."""
+
+    value: float
+    low: float = math.nan
+    high: float = math.nan
+
+    @property
+    def half_width(self) -> float:
+        return (self.high - self.low) / 2
+
+    @property
+    def excludes_zero(self) -> bool:
+        return self.low > 0 or self.high < 0
+
+
+def mean_interval(values: ArrayLike) -> Estimate:
+    """The mean, with Student's t interval."""
+    sample = _sample(values)
+    if (count := len(sample)) < 2:
+        return Estimate(float(sample[0]) if count else math.nan)
+    # Measured from the first value, equal values have exactly that mean and no spread.
+    offsets = sample - sample[0]
+    mean = float(sample[0] + offsets.mean())
+    reach = float(stdtrit(count - 1, 1 - _EACH_SIDE) * offsets.std(ddof=1)) / math.sqrt(count)
+    return Estimate(mean, mean - reach, mean + reach)
+
+
+def share_interval(hits: int, count: int) -> Estimate:
+    """A chance, with Clopper and Pearson's exact interval, which stays honest at 0 and 1."""
+    if not count:
+        return Estimate(math.nan)
+    low = betaincinv(hits, count - hits + 1, _EACH_SIDE) if hits else 0
+    high = betaincinv(hits + 1, count - hits, 1 - _EACH_SIDE) if hits < count else 1
+    return Estimate(hits / count, float(low), float(high))
+
+
+def worst_mean(values: ArrayLike) -> float:
+    """The mean of the highest 5%. The run on the tail's edge counts in part."""
+    sample = _sample(values)
+    if not len(sample):
+        return math.nan
+    in_tail = TAIL_SHARE * len(sample)
+    weights = np.clip(in_tail - np.arange(math.ceil(in_tail)), 0, 1)
+    highest = np.sort(sample)[::-1][: len(weights)]
+    return float(highest[0] + np.average(highest - highest[0], weights=weights))
+
+
+def paired_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
+    """The mean of `first` less that of `second`, whose runs met the same random numbers."""
+    one, other = _pairs(first, second)
+    return mean_interval(one - other)
+
+
+def paired_worst_difference(first: ArrayLike, second: ArrayLike, seed: int = 1) -> Estimate:
+    """The same for the means of the worst 5%, by a percentile bootstrap of the pairs.
+
+    Below `TAIL_REPLICATIONS` pairs, the interval is too narrow.
+    """
+    one, other = _pairs(first, second)
+    difference = worst_mean(one) - worst_mean(other)
+    if len(one) < 2 or math.isnan(difference):
+        return Estimate(difference)
+    rng = np.random.default_rng(seed)
+    picks = (rng.integers(len(one), size=len(one)) for _ in range(_RESAMPLES))
+    resampled = [worst_mean(one[pick]) - worst_mean(other[pick]) for pick in picks]
+    low, high = np.quantile(resampled, [_EACH_SIDE, 1 - _EACH_SIDE])
+    return Estimate(difference, float(low), float(high))
+
+
+def _sample(values: ArrayLike) -> NDArray[np.float64]:
+    return np.asarray(values, dtype=np.float64)
+
+
+def _pairs(first: ArrayLike, second: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    one, other = _sample(first), _sample(second)
+    if one.shape != other.shape:
+        raise ValueError(f"{len(one)} runs cannot be paired with {len(other)}")
+    return one, other
