@@ -1,0 +1,122 @@
+"""The verbs `plan` and `frontier`."""
+
+import math
+from numbers import Real
+from pathlib import Path
+
+from optimiser.export import check_format
+from optimiser.goal import alpha_for
+from optimiser.model import HIGHS
+from optimiser.other_solvers import check_solver
+from optimiser.solve import DEFAULT_GAP, solve
+from scenarios.bundled import DEFAULT_CASE
+from scenarios.case import Case
+from scenarios.case_files import load_case
+from scenarios.constraint_files import ConstraintSource, combine, load_constraints
+from scenarios.constraints import Constraints
+from scenarios.deployment_files import read_deployment
+from scenarios.errors import InfeasibleError, InputError
+from scenarios.files import PathLike, check_free
+from scenarios.plan import Plan
+from scenarios.plan_files import load_plan
+from scenarios.schema import LARGEST
+
+
+def plan(
+    case: Case | PathLike = DEFAULT_CASE,
+    *,
+    alpha: float | None = None,
+    value_of_time: float | None = None,
+    constraints: ConstraintSource = "baseline",
+    co2_cap: float | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    deployment: PathLike | None = None,
+    start: Plan | PathLike | None = None,
+    solver: str = HIGHS,
+    export: PathLike | None = None,
+    overwrite: bool = False,
+) -> Plan:
+    """Find the plan of least (1-α)·cost + α·time. Ctrl-C returns the best one so far.
+
+    Args:
+        case: A case, its folder or workbook, or a bundled name.
+        alpha: The weight on time, from 0 (cheapest) to 1 (fastest).
+        value_of_time: USD per TEU and day, in place of `alpha` and of the case's own. With
+            neither, the plan has the least generalised cost at the case's value of time.
+        constraints: A constraint set, its file or its bundled name; or a list to combine.
+        co2_cap: Most tonnes of CO₂ a week, on top of the constraint set.
+        gap: How far from the optimum the plan may be, as a share of its objective.
+        time_limit: Seconds after which the best plan so far is returned.
+        deployment: A table of services to keep as they are. Only the cargo is routed.
+        start: A plan, plan file or table of services. The result is never worse.
+        solver: Any solver that Pyomo finds.
+        export: An .lp or .mps file to write the model to.
+        overwrite: Whether `export` may replace a file.
+
+    Raises:
+        InputError: Something given is wrong.
+        InfeasibleError: No plan exists; the message says why.
+    """
+    if alpha is not None and value_of_time is not None:
+        raise InputError("Give alpha or a value of time, not both: each decides the other.")
+    if deployment is not None and start is not None:
+        raise InputError("Give a deployment to keep or a start to improve on, not both.")
+    alpha = None if alpha is None else _number("alpha", alpha, 1)
+    gap, time_limit = _search_options(gap, time_limit, solver)
+    model_file = None if export is None else Path(export)
+    if model_file:
+        check_format(model_file)
+        check_free(model_file, overwrite)
+
+    network = load_case(case)
+    if value_of_time is not None:
+        usd = _number("The value of time", value_of_time, LARGEST)
+        settings = network.settings.replace(value_of_time_usd_per_teu_day=usd)
+        network = network.replace(settings=settings)
+    if alpha is None:
+        alpha = alpha_for(network.settings.value_of_time_usd_per_teu_day)
+    limits = load_constraints(constraints, case=network)
+    if co2_cap is not None:
+        tonnes = _number("The CO₂ cap", co2_cap, LARGEST)
+        cap = Constraints(name=f"co2-{tonnes:.0f}t", co2_cap_tonnes=tonnes)
+        limits = combine([limits, cap], network)
+    return solve(
+        network,
+        limits,
+        alpha,
+        gap=gap,
+        time_limit=time_limit,
+        start=None if start is None else _starting_plan(start, network, limits, alpha),
+        deployment=None if deployment is None else read_deployment(deployment, network),
+        solver=solver,
+        export=model_file,
+        keep_on_ctrl_c=True,
+    )
+
+
+def _starting_plan(start: Plan | PathLike, case: Case, limits: Constraints, alpha: float) -> Plan:
+    if isinstance(start, Plan) or Path(start).suffix.lower() == ".json":
+        return load_plan(start)
+    try:
+        return solve(case, limits, alpha, deployment=read_deployment(start, case))
+    except InfeasibleError as error:
+        raise InputError(f"{start} cannot be the start; leave it out. With it: {error}") from None
+
+
+def _number(what: str, value: object, most: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
+        span = f"from 0 to {most:,.0f}" if most < math.inf else "of 0 or more"
+        raise InputError(f"{what} must be a number {span}, not {value!r}.")
+    return float(value) + 0.0  # never a negative zero
+
+
+def _search_options(
+    gap: float, time_limit: float | None, solver: str
+) -> tuple[float, float | None]:
+    gap = _number("The gap, a share such as 0.001 for 0.1%,", gap, 1)
+    if time_limit is not None:
+        time_limit = _number("The time limit, in seconds,", time_limit, math.inf)
+    if solver != HIGHS:
+        check_solver(solver, time_limit)
+    return gap, time_limit

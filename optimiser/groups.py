@@ -1,0 +1,155 @@
+"""What the optimiser may deploy: each vessel type on each route, at each speed worth offering."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from scenarios.case import Case, Route, Vessel
+from scenarios.constraints import Constraints
+from scenarios.rotation import CannotRunError, Rotation, rotation
+from scenarios.schema import WEEK_HOURS
+
+# A speed that closes the week exactly must not cost a ship more through rounding.
+HOURS_TOLERANCE = 1e-7
+# Where handling takes time, speeds are offered that leave room for these many shiploads a week.
+_SHIPLOADS = (0.5, 1.0, 1.5, 2.0, 3.0)
+
+
+class RideTerms(NamedTuple):
+    """What one TEU on each ride of a rotation adds to each criterion."""
+
+    usd: tuple[float, ...]
+    co2_tonnes: tuple[float, ...]
+    teu_hours: tuple[float, ...]
+    planned_teu_hours: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A vessel type on a route at one speed, with its coefficients worked out once."""
+
+    run: Rotation
+
+    @property
+    def key(self) -> tuple[str, str, float]:
+        return self.run.route.route, self.run.vessel.vessel, self.run.speed_knots
+
+    @cached_property
+    def rides(self) -> tuple[tuple[int, int], ...]:
+        return tuple(self.run.rides())
+
+    @cached_property
+    def terms(self) -> RideTerms:
+        bills = [self.run.ride_bill(*ride) for ride in self.rides]
+        planned = [self.run.ride_hours(*ride) for ride in self.rides]
+        extra = [self.run.expected_extra_hours(*ride) for ride in self.rides]
+        return RideTerms(
+            usd=tuple(bill.total_usd for bill in bills),
+            co2_tonnes=tuple(bill.total_co2_tonnes for bill in bills),
+            teu_hours=tuple(a + b for a, b in zip(planned, extra, strict=True)),
+            planned_teu_hours=tuple(planned),
+        )
+
+    @cached_property
+    def fixed_hours(self) -> float:
+        return self.run.fixed_hours
+
+    @cached_property
+    def ships_for_any_cargo(self) -> int:
+        """Enough ships to exchange a full load at every call."""
+        return self.ships_for(self.run.usable_teu * len(self.run.calls))
+
+    def ships_for(self, teu: float) -> int:
+        """The fewest ships that close the cycle of a line whose rides add up to `teu`."""
+        hours = self.fixed_hours + self.run.cycle_hours_per_teu * teu
+        return max(1, math.ceil((hours - HOURS_TOLERANCE) / self.run.vessel.headway_hours))
+
+
+class Group(NamedTuple):
+    """Lines that are alike. With a range of ships it is a pool, which only a relaxation has."""
+
+    option: Option
+    fewest_ships: int
+    most_ships: int
+
+    @property
+    def run(self) -> Rotation:
+        return self.option.run
+
+    @property
+    def is_pool(self) -> bool:
+        return self.fewest_ships < self.most_ships
+
+    def split(self) -> list["Group"]:
+        return [Group(self.option, n, n) for n in range(self.fewest_ships, self.most_ships + 1)]
+
+
+# Lines by group; none of them a pool.
+Deployment = dict[Group, int]
+
+
+def most_ships(case: Case, constraints: Constraints, vessel: Vessel) -> int:
+    """The most vessels that one line can have: the longest cycle, within the fleet."""
+    weeks = case.settings.max_round_trip_weeks
+    fleets = [
+        most
+        for name, most in constraints.fleet_limits(case).items()
+        if vessel.vessel in case.vessels_named[name]
+    ]
+    return min([round(weeks * WEEK_HOURS / vessel.headway_hours), *fleets])
+
+
+def slowest_speed(run: Rotation, ships: int, teu: float) -> float:
+    """The slowest allowed speed that closes the cycle, or the top speed if none does."""
+    lowest, highest = run.constraints.planned_speeds_of(run.vessel)
+    in_port = run.fixed_hours - run.distance_nm / run.speed_knots + run.cycle_hours_per_teu * teu
+    at_sea = run.cycle_hours(ships) - in_port
+    return min(highest, max(lowest, run.distance_nm / at_sea)) if at_sea > 0 else highest
+
+
+def pools(
+    case: Case,
+    constraints: Constraints,
+    *,
+    time_counts: bool,
+    also: Iterable[tuple[str, str, float]] = (),
+) -> list[Group]:
+    """One pool for each option that can run. `also` adds (route, vessel, speed) to the menu."""
+    extra, found = list(also), []
+    for run in _rotations(case, constraints):
+        limit = most_ships(case, constraints, run.vessel)
+        lowest, highest = constraints.planned_speeds_of(run.vessel)
+        speeds = set(_speeds(run, limit)) | ({highest} if time_counts else set())
+        speeds |= {
+            speed
+            for route, vessel, speed in extra
+            if (route, vessel) == (run.route.route, run.vessel.vessel)
+            and lowest <= speed <= highest
+        }
+        for speed in sorted(speeds):
+            option = Option(replace(run, speed_knots=speed))
+            if (fewest := option.ships_for(0)) <= limit:
+                found.append(Group(option, fewest, min(limit, option.ships_for_any_cargo)))
+    return found
+
+
+def at_top_speed(case: Case, constraints: Constraints, route: Route, vessel: Vessel) -> Rotation:
+    return rotation(case, constraints, route, vessel, constraints.planned_speeds_of(vessel)[1])
+
+
+def _rotations(case: Case, constraints: Constraints) -> Iterator[Rotation]:
+    for route in case.routes:
+        for vessel in case.vessels if route.max_lines else ():
+            with suppress(CannotRunError):
+                yield at_top_speed(case, constraints, route, vessel)
+
+
+def _speeds(fastest: Rotation, limit: int) -> Iterator[float]:
+    calls = len(fastest.calls)
+    shiploads = [*(share for share in _SHIPLOADS if share < calls), calls]
+    for ships in range(Option(fastest).ships_for(0), limit + 1):
+        for share in shiploads:
+            yield slowest_speed(fastest, ships, share * fastest.usable_teu)

@@ -1,0 +1,128 @@
+"""A solved model read into plain figures, and turned into a plan."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import pyomo.core as pyo
+
+from optimiser.commodities import DUST_TEU, Pair, paths_of
+from optimiser.goal import Criterion
+from optimiser.groups import Deployment, Group
+from optimiser.model import Model, Problem
+from scenarios.assembly import assemble
+from scenarios.booking import PortPaths
+from scenarios.deployment import Line, RideFlows
+from scenarios.plan import Plan
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Lines, and the cargo on them."""
+
+    deployment: Deployment
+    flows: dict[Group, RideFlows]  # of one line
+    paths: PortPaths
+    totals: dict[Criterion, float]
+
+
+def _value(variable: Any) -> float:
+    return 0.0 if variable is None else variable.value or 0.0
+
+
+def lines_in(model: Model) -> dict[Group, int]:
+    counts = {group: round(_value(lines)) for group, lines in model.lines.items()}
+    return {group: count for group, count in counts.items() if count}
+
+
+def integers_of(model: Model, deployment: Deployment) -> list[tuple[Any, float]]:
+    """A deployment as values for the model's integers, whether it pools them or not."""
+    lines, ships = Counter[Group](), Counter[Group]()
+    for part, count in deployment.items():
+        alike = [group for group in model.lines if group.option is part.option]
+        group = next(group for group in alike if group.most_ships >= part.fewest_ships)
+        lines[group] += count
+        ships[group] += count * max(part.fewest_ships, group.fewest_ships)
+    return [
+        *((variable, lines[group]) for group, variable in model.lines.items()),
+        *((variable, ships[group]) for group, variable in model.ships.items()),
+        *((variable, sum(lines[group] for group in family)) for variable, family in model.sums),
+    ]
+
+
+def read(model: Model) -> Solution:
+    """The model's solution, with flows and paths that agree on every pair of ports."""
+    deployment = lines_in(model)
+    flows: dict[Group, RideFlows] = {}
+    offered: defaultdict[Pair, float] = defaultdict(float)
+    for sharing, variables in model.holds:
+        used = [group for group in sharing if group in deployment]
+        slots = sum(group.run.usable_teu * deployment[group] for group in used)
+        rides = zip(sharing[0].option.rides, map(_value, variables), strict=True)
+        carried = {ride: teu for ride, teu in rides if teu > DUST_TEU}
+        for group in used:
+            flows[group] = {r: teu * group.run.usable_teu / slots for r, teu in carried.items()}
+            for ride, teu in flows[group].items():
+                offered[_pair(group, ride)] += teu * deployment[group]
+
+    paths: PortPaths = {}
+    for commodity, by_pair, left in zip(
+        model.problem.commodities, model.pair_teu, model.left_teu, strict=True
+    ):
+        flow = {pair: _value(teu) for pair, teu in by_pair.items() if pair in offered}
+        unmet = [teu if teu > DUST_TEU else 0.0 for teu in map(_value, left)]
+        served = [d.teu_per_week - teu for d, teu in zip(commodity.demands, unmet, strict=True)]
+        paths |= paths_of(commodity, flow, served)
+    needed: defaultdict[Pair, float] = defaultdict(float)
+    for ports, teu in paths.items():
+        for pair in pairwise(ports):
+            needed[pair] += teu
+    for group, carried in flows.items():
+        flows[group] = {
+            ride: teu * (needed[pair] / offered[pair])
+            for ride, teu in carried.items()
+            if needed[pair := _pair(group, ride)]
+        }
+    return Solution(deployment, flows, paths, totals_in(model))
+
+
+def totals_in(model: Model) -> dict[Criterion, float]:
+    model.pyomo.one.value = 1
+    return {name: pyo.value(total) for name, total in model.totals.items()}
+
+
+def _pair(group: Group, ride: tuple[int, int]) -> Pair:
+    calls = group.run.route.calls
+    return calls[ride[0]], calls[ride[1]]
+
+
+def trimmed(solution: Solution) -> Deployment:
+    """The deployment without its empty lines, and with no ship that a line's cycle can spare."""
+    kept = Counter[Group]()
+    for group, lines in solution.deployment.items():
+        if teu := sum(solution.flows[group].values()):
+            ships = min(group.fewest_ships, group.option.ships_for(teu))
+            kept[Group(group.option, ships, ships)] += lines
+    return dict(kept)
+
+
+def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Plan:
+    routes, vessels = list(problem.case.route), list(problem.case.vessel)
+
+    def order(group: Group) -> tuple[int, int, int, float]:
+        route, vessel, speed = group.option.key
+        return routes.index(route), vessels.index(vessel), group.fewest_ships, speed
+
+    lines, flows, numbered = [], [], Counter[str]()
+    for group in sorted(solution.deployment, key=order):
+        route, vessel, speed = group.option.key
+        for _ in range(solution.deployment[group]):
+            numbered[route] += 1
+            label = f"{route[:190]}-{numbered[route]}"
+            ships = group.fewest_ships
+            lines.append(
+                Line(name=label, route=route, vessel=vessel, ships=ships, speed_knots=speed)
+            )
+            flows.append(solution.flows[group])
+    return assemble(name, alpha, problem.case, problem.constraints, lines, flows, solution.paths)

@@ -1,0 +1,193 @@
+"""One plan: a case, a constraint set and α go in, and an audited plan comes out."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from optimiser.budget import Budget
+from optimiser.deployments import deployment_of, within_limits
+from optimiser.diagnosis import NO_PLAN, explain, unreachable
+from optimiser.export import write_model
+from optimiser.goal import Goal, goal_of
+from optimiser.groups import Group, pools
+from optimiser.model import HIGHS, Model, Problem
+from optimiser.search import Result, relative_gap, repair, route_cargo, search
+from optimiser.solution import Solution, as_plan, trimmed
+from scenarios.audit import audit
+from scenarios.case import Case
+from scenarios.constraints import Constraints
+from scenarios.deployment_files import Service
+from scenarios.errors import InfeasibleError, LinertwinError
+from scenarios.plan import Plan, Solve, Status
+from scenarios.workers import stop_requested
+
+DEFAULT_GAP = 0.001
+# Searches that only refine or explain stop at a count of nodes, which is the same on every
+# machine, as a time limit is not.
+_TIE_BREAK_NODES = 100
+_DIAGNOSIS_NODES = 5000
+
+
+class StoppedError(LinertwinError):
+    """The time ran out, or the search was interrupted, before it had any plan."""
+
+
+def solve(
+    case: Case,
+    constraints: Constraints,
+    alpha: float,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    start: Plan | None = None,
+    deployment: Sequence[Service] | None = None,
+    solver: str = HIGHS,
+    export: Path | None = None,
+    diagnose: bool = True,
+    keep_on_ctrl_c: bool = False,
+) -> Plan:
+    """The plan of least (1-α)·cost + α·time, over the given deployment or the best one.
+
+    A `start` lends its lines, where they fit this case and constraint set.
+    """
+    problem, goal = Problem(case, constraints, solver), goal_of(case, constraints, alpha)
+    budget = Budget(time_limit, stop_requested)
+    with budget.catching_ctrl_c():
+        try:
+            if deployment is None:
+                result = _free(problem, goal, budget, gap, start, export, diagnose)
+            else:
+                result = _given(problem, goal, budget, deployment, export, diagnose)
+        finally:
+            if budget.had_ctrl_c and not keep_on_ctrl_c:
+                raise KeyboardInterrupt
+    if result.best is None:
+        cause = "was interrupted" if budget.interrupted else "reached its time limit"
+        raise StoppedError(f"The search {cause} before it found any plan. Give it longer.")
+    plan = as_plan(problem, result.best, plan_name(constraints.name, f"a{alpha:.3g}"), alpha)
+    _verify(plan, goal.value(result.best.totals))
+    stopped = None if result.finished else budget.spent or "feasible"
+    return plan.replace(solve=record(solver, plan.objective, result.bound, gap, stopped))
+
+
+def plan_name(constraints: str, point: str) -> str:
+    """A name that is safe for a file on every system."""
+    stem = re.sub(r"[^\w+-]+", "-", constraints).strip("-")[:40]
+    return f"{stem or 'plan'}-{point}"
+
+
+def record(
+    solver: str, objective: float, bound: float, gap: float, stopped: Status | None
+) -> Solve:
+    bound = min(max(bound, 0.0), objective)
+    reached = relative_gap(objective, bound)
+    status = stopped or ("optimal" if reached <= gap + 1e-7 else "feasible")
+    return Solve(solver=solver, status=status, objective=objective, bound=bound, gap=reached)
+
+
+def least(problem: Problem, menu: Sequence[Group], goal: Goal, budget: Budget) -> Result:
+    """The lowest value of something, as exactly as a short search can prove it."""
+    return search(problem, menu, goal, budget, gap=1e-7, max_nodes=_DIAGNOSIS_NODES)
+
+
+def _free(
+    problem: Problem,
+    goal: Goal,
+    budget: Budget,
+    gap: float,
+    start: Plan | None,
+    export: Path | None,
+    diagnose: bool,
+) -> Result:
+    menu = pools(
+        problem.case,
+        problem.constraints,
+        time_counts="teu_hours" in goal.weights or "planned_teu_hours" in goal.limits,
+        also=[(line.route, line.vessel, line.speed_knots) for line in start.lines] if start else (),
+    )
+    first = goal.without_tie_break()
+    if export:
+        write_model(Model(problem, [g for pool in menu for g in pool.split()], first), export)
+    if reason := unreachable(problem, menu, given=False):
+        raise InfeasibleError(reason)
+    best = _from_start(problem, menu, first, gap, start) if start else None
+    result = search(problem, menu, first, budget, gap=gap, best=best)
+    if result.bound == math.inf:
+        if not diagnose:
+            raise InfeasibleError(NO_PLAN)
+        raise InfeasibleError(
+            explain(problem, lambda other: least(problem, menu, other, budget), given=False)
+        )
+    if result.best is None:
+        return result
+    best, finished = _polished(problem, result.best, goal), result.finished
+    if goal.tie_break:
+        (name,) = goal.weights
+        held = {**goal.limits, name: best.totals[name] * (1 + 1e-9)}
+        second = Goal({goal.tie_break: 1.0}, held)
+        tied = search(problem, menu, second, budget, gap=gap, best=best, max_nodes=_TIE_BREAK_NODES)
+        if tied.best and tied.best is not best:
+            best = _polished(problem, tied.best, goal)
+        finished = finished and (tied.finished or not budget.spent)
+    return Result(best, result.bound, finished)
+
+
+def _polished(problem: Problem, solution: Solution, goal: Goal) -> Solution:
+    """Route the cargo afresh over whole lines, until no line has a ship to spare."""
+    while routed := route_cargo(problem, trimmed(solution), goal, Budget()).best:
+        solution = routed
+        if trimmed(solution) == solution.deployment:
+            break
+    return solution
+
+
+def _from_start(
+    problem: Problem, menu: Sequence[Group], goal: Goal, gap: float, start: Plan
+) -> Solution | None:
+    """The start's lines as they are, or else with the ships that they need here."""
+    offered = {pool.option.key: pool for pool in menu}
+    exact, pooled = Counter[Group](), Counter[Group]()
+    for line in start.lines:
+        if pool := offered.get((line.route, line.vessel, line.speed_knots)):
+            ships = min(max(line.ships, pool.fewest_ships), pool.most_ships)
+            exact[Group(pool.option, ships, ships)] += 1
+            pooled[pool] += 1
+    found = route_cargo(problem, exact, goal, Budget()) if within_limits(problem, exact) else None
+    return (found and found.best) or repair(problem, pooled, goal, gap)
+
+
+def _given(
+    problem: Problem,
+    goal: Goal,
+    budget: Budget,
+    services: Sequence[Service],
+    export: Path | None,
+    diagnose: bool,
+) -> Result:
+    lines = deployment_of(problem, services, goal)
+    if export:
+        write_model(Model(problem, list(lines), goal.without_tie_break(), fixed=lines), export)
+    if reason := unreachable(problem, list(lines), given=True):
+        raise InfeasibleError(reason)
+    result = route_cargo(problem, lines, goal, budget)
+    if result.bound == math.inf:
+        if not diagnose:
+            raise InfeasibleError(NO_PLAN)
+        raise InfeasibleError(
+            explain(problem, lambda other: route_cargo(problem, lines, other, budget), given=True)
+        )
+    return result
+
+
+def _verify(plan: Plan, solver_objective: float) -> None:
+    """No plan leaves the optimiser unless a count apart from the solver agrees with it."""
+    problems = audit(plan)
+    if not math.isclose(plan.objective, solver_objective, rel_tol=1e-6, abs_tol=1e-3):
+        problems.append(f"the solver's objective is {solver_objective}, not {plan.objective}.")
+    if problems:
+        raise LinertwinError(
+            f"The solver's plan failed its audit: {' '.join(problems[:3])} "
+            "Check the case for extreme figures, or else report this as a bug."
+        )
