@@ -68,7 +68,7 @@ def _sizes(case: Case) -> Iterator[Finding]:
 
 
 def _gaps(case: Case) -> Iterator[Finding]:
-    for table in ("ports", "fuels", "vessels", "routes"):
+    for table in ("ports", "fuels", "vessels", "routes", "legs"):
         if not getattr(case, table):
             yield Finding(table, None, "", "this table has no rows. Add at least one.")
     if case.demand_teu == 0:
@@ -99,7 +99,7 @@ def _references(case: Case) -> Iterator[Finding]:
     ]
     advice: dict[tuple[str, str], str] = {}
     for table, column, home, known in references:
-        if not known and home != "canals":
+        if "" in known or not (known or home == "canals"):
             continue
         for row, record in enumerate(getattr(case, table)):
             value = getattr(record, column)
@@ -163,6 +163,7 @@ def _rotations(case: Case) -> Iterator[Finding]:
                 yield Finding("routes", row, "calls", text)
             elif (
                 route.mode
+                and case.legs
                 and all(end in case.port and end not in doubtful for end in (here, there))
                 and (here, there, route.mode) not in case.legs_between
             ):

@@ -1,16 +1,21 @@
 """A table of the services that a carrier runs today."""
 
-import csv
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
 from scenarios.case import Case
-from scenarios.constraints import unknown
-from scenarios.errors import refuse
-from scenarios.files import PathLike, read_text
-from scenarios.schema import Count, Frozen, Name, Positive, about, parse
+from scenarios.errors import refuse, suggest
+from scenarios.files import PathLike
+from scenarios.numerals import Numerals, shown_mark
+from scenarios.records import Spellings, build_records, number_cells, read_values
+from scenarios.schema import Count, Frozen, Name, Positive, about
+from scenarios.tables import Layout, Table, header_key, read_table
+from scenarios.workbooks import Workbook, is_workbook
+
+DEPLOYMENT_FILE = "deployment.csv"
+MAX_SERVICES = 10_000
 
 
 class Service(Frozen):
@@ -27,8 +32,51 @@ class Service(Frozen):
 
 def read_deployment(path: PathLike, case: Case) -> tuple[Service, ...]:
     """Read the services in a CSV file or a workbook, with names spelt as the case spells them."""
-    rows = csv.DictReader(read_text(Path(path)).splitlines())
-    services = tuple(parse(Service, {k: v for k, v in row.items() if v}, path) for row in rows)
-    refuse(path, unknown("route", (s.route for s in services), case.route, "route"))
-    refuse(path, unknown("vessel", (s.vessel for s in services), case.vessel, "vessel type"))
-    return services
+    return read_services(Path(path).expanduser(), case)[0]
+
+
+def read_services(path: Path, case: Case) -> tuple[tuple[Service, ...], list[str]]:
+    """The services, with notes on what was ignored or inferred."""
+    layout = Layout(list(Service.model_fields), MAX_SERVICES, {"vessel_type": "vessel"})
+    table = read_table(path, layout, sheet="deployment")
+    numerals = Numerals(shown_mark(number_cells(table, Service)), table.delimiter)
+    rows = read_values(table, Service, numerals)
+    for column, names in (("route", case.route), ("vessel", case.vessels_named)):
+        spellings = Spellings(names)
+        for row in rows:
+            if row.get(column):
+                row[column] = spellings.spell(row[column])
+    services = build_records(table, Service, rows)
+    _check(table, services, case)
+    refuse(path, (problem.removeprefix(f"{path.name}, ") for problem in table.problems))
+    return services, table.notes
+
+
+def _check(table: Table, services: tuple[Service, ...], case: Case) -> None:
+    if not services and not table.problems:
+        table.problems.append("it lists no service. Add a row for each.")
+    first: dict[tuple[object, ...], int] = {}
+    for (number, _), service in zip(table.rows, services, strict=True):
+        route, vessel = service.route, service.vessel
+        found = {}
+        if route and route not in case.route:
+            found["route"] = f"the case has no route '{route}'. {suggest(route, case.route)}"
+        if vessel and vessel not in case.vessel:
+            types = case.vessels_named.get(vessel)
+            found["vessel"] = (
+                f"'{vessel}' is a class. Name one of its types: {', '.join(types)}."
+                if types
+                else f"the case has no vessel type '{vessel}'. {suggest(vessel, case.vessel)}"
+            )
+        key = (route, vessel, service.ships_per_line, service.speed_knots)
+        if route and vessel and (twin := first.setdefault(key, number)) != number:
+            found[""] = f"repeats row {twin}. Keep one, and count both in its column lines."
+        table.problems += [f"{table.place(number, c)}: {text}" for c, text in found.items()]
+
+
+def deployment_in(case_path: Path) -> Path | None:
+    """The deployment that a case's folder or workbook keeps beside its tables, if it has one."""
+    if case_path.is_dir():
+        return case_path / DEPLOYMENT_FILE if (case_path / DEPLOYMENT_FILE).is_file() else None
+    sheets = Workbook(case_path).sheets if is_workbook(case_path) else []
+    return case_path if "deployment" in map(header_key, sheets) else None

@@ -1,0 +1,88 @@
+"""Bringing your own network: starting, checking and importing a case, and fitting a scenario."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from scenarios.bundled import DEFAULT_CASE, locate
+from scenarios.case import Case
+from scenarios.case_files import read_case
+from scenarios.case_warnings import case_warnings
+from scenarios.case_writing import check_free_case, write_case
+from scenarios.deployment_files import deployment_in, read_services
+from scenarios.errors import InputError
+from scenarios.files import PathLike
+from scenarios.linerlib import convert_linerlib
+from scenarios.starter import start_case
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A valid case, and what its author should know about it."""
+
+    case: Case
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Written:
+    """A case, the files that now hold it, and what its user should know about it."""
+
+    case: Case
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def init(
+    out: PathLike, *, source: Case | PathLike | None = None, overwrite: bool = False
+) -> Written:
+    """Write an editable case: a folder of CSV and TOML, or a workbook if `out` ends in .xlsx.
+
+    By default it is a small starter with a sample deployment and scenario. `source` names a case
+    to copy or convert instead.
+    """
+    path = Path(out).expanduser()
+    files = start_case(path, source, overwrite)
+    return Written(read_case(path)[0], tuple(files))
+
+
+def check(case: Case | PathLike = DEFAULT_CASE) -> Checked:
+    """Validate a case. Raises one `InputError` that lists all its problems, if it has any.
+
+    A deployment kept with the case is checked too, but its problems are only warnings.
+    """
+    loaded, notes = read_case(case)
+    if not isinstance(case, Case) and (deployment := deployment_in(locate("cases", case))):
+        try:
+            notes += read_services(deployment, loaded)[1]
+        except InputError as error:
+            notes.append(f"The deployment does not fit the case. {error}")
+    return Checked(loaded, (*notes, *case_warnings(loaded)))
+
+
+def import_linerlib(
+    data_dir: PathLike,
+    *,
+    instance: str,
+    rotations: PathLike,
+    out: PathLike,
+    demand: PathLike | None = None,
+    capacity: Literal["base", "low", "high"] | None = None,
+    overwrite: bool = False,
+) -> Written:
+    """Write a LINERLIB instance as a case in `out`, with `rotations` as its deployment.csv.
+
+    `rotations` is a published result log or a rots.json. `demand` is a file to use in place of
+    the instance's own. `capacity` is LINERLIB's fleet variant; by default, the log's.
+    """
+    path = Path(out).expanduser()
+    check_free_case(path, overwrite)
+    imported = convert_linerlib(
+        Path(data_dir).expanduser(),
+        instance,
+        Path(rotations).expanduser(),
+        None if demand is None else Path(demand).expanduser(),
+        capacity,
+    )
+    files = write_case(imported.case, path, remarks=imported.remarks, services=imported.services)
+    return Written(imported.case, tuple(files), imported.notes)

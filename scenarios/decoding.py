@@ -1,0 +1,57 @@
+"""The text of a table, in whichever encoding a spreadsheet saved it."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.files import _MARKS, read_bytes
+
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 874, 932, 936, 949, 950)]
+# Read as Western European, another script turns into runs of accents or into stray signs.
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{4}|[ƒ†‡‰¤¦¨¬¯¶]|[^\W\d][³¹¼½¾¿¡£¥][^\W\d]")
+
+
+def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """A file's text, and its code page if that had to be inferred.
+
+    `encoding` serves for files that are not Unicode, so one setting suits a mixed folder.
+    """
+    raw = read_bytes(path)
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    for name in filter(None, (marked or _unmarked_utf16(raw) or "utf-8", encoding)):
+        try:
+            return _plain(raw.decode(name), path), None
+        except LookupError:
+            raise InputError(f"'{name}' is not an encoding. Name one such as cp1252.") from None
+        except UnicodeError:
+            continue
+    if not (encoding or marked) and (page := _code_page(raw)):
+        with suppress(UnicodeError):
+            return _plain(raw.decode(page), path), page
+    raise InputError(f"{path}: not text in {encoding or 'a known encoding'}. Save it as CSV UTF-8.")
+
+
+def _unmarked_utf16(raw: bytes) -> str | None:
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) <= len(raw[:400]) / 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _code_page(raw: bytes) -> str | None:
+    sample = b"\n".join(line for line in raw[:2_000_000].splitlines() if not line.isascii())
+    with suppress(UnicodeError):
+        if not _NOT_WESTERN.search(sample.decode("cp1252")):
+            return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None
+
+
+def _plain(text: str, path: Path) -> str:
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as CSV or as .xlsx.")
+    # Old Windows tools end a file with Ctrl-Z.
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
