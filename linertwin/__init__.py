@@ -12,6 +12,7 @@ from linertwin._shadowing import refuse_if_hidden
 refuse_if_hidden()
 
 _HOMES = {
+    "analysis.batches": ("Batch",),
     "linertwin._api.planning": ("plan", "frontier"),
     "linertwin._api.simulating": ("simulate",),
     "linertwin._api.batches": ("batch", "load_batch"),

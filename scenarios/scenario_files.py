@@ -1,11 +1,12 @@
 """Reading a scenario from TOML, and changing one setting of it."""
 
+import tomllib
 from pathlib import Path
 from typing import Any
 
 from scenarios.bundled import locate
 from scenarios.errors import InputError, suggest
-from scenarios.files import PathLike, read_toml
+from scenarios.files import PathLike, read_json, read_toml
 from scenarios.scenario import Scenario
 from scenarios.schema import parse
 
@@ -15,6 +16,8 @@ def load_scenario(source: Scenario | PathLike) -> Scenario:
     if isinstance(source, Scenario):
         return source
     path = locate("scenarios", source)
+    if path.suffix.lower() == ".json":  # as result folders store it
+        return parse(Scenario, read_json(path), path)
     return parse(Scenario, {"name": path.stem} | _with_bases(path, ()), path)
 
 
@@ -58,3 +61,11 @@ def with_setting(scenario: Scenario, setting: str, value: object) -> Scenario:
         table = table[key]
     table[last] = value
     return parse(Scenario, data, source)
+
+
+def setting_value(text: str) -> object:
+    """A value typed on the command line: as TOML reads it, or else plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()

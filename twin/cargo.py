@@ -1,0 +1,105 @@
+"""Cargo in batches: booked at its origin, queued in yards, stowed on vessels."""
+
+from bisect import insort
+from collections.abc import Iterator, Mapping, Sequence
+
+from scenarios.schema import WEEK_HOURS
+from twin.clock import EPSILON
+from twin.draws import Draw
+from twin.network import Network, Step
+
+# A plain tuple, because a run makes a hundred thousand. Queues sort by its first field.
+#   ready:  when it can be loaded
+#   due:    the timetabled departure of the sailing that it is booked on from here
+#   start:  the same at its origin, where its transit time starts
+#   teu
+#   step:   its place in its itinerary
+#   ashore: when it was discharged here; at its origin, equal to `start`
+Batch = tuple[float, float, float, float, int, float]
+READY, DUE, START, TEU, STEP, ASHORE = range(6)
+
+# Batches loaded together: the row of that call in the vessel's log, and the batches.
+Stow = tuple[int, list[Batch]]
+
+
+def take(queue: list[Batch], room: float, ready_by: float, into: list[Batch]) -> float:
+    """Move ready cargo off the front of a queue, splitting the last batch. Returns the TEU."""
+    left, whole = room, 0
+    for batch in queue:
+        if batch[0] > ready_by or left <= EPSILON:
+            break
+        teu = batch[3]
+        if teu > left + EPSILON:
+            ready, due, start, _, step, ashore = batch
+            into.append((ready, due, start, left, step, ashore))
+            queue[whole] = (ready, due, start, teu - left, step, ashore)
+            left = 0.0
+            break
+        into.append(batch)
+        left -= teu
+        whole += 1
+    del queue[:whole]
+    return room - left
+
+
+class Hold:
+    """What one vessel carries, by the call where it will be discharged."""
+
+    __slots__ = ("stows", "teu")
+
+    def __init__(self, calls: int) -> None:
+        self.stows: list[list[Stow]] = [[] for _ in range(calls)]
+        self.teu = [0.0] * calls
+
+    def stow(self, row: int, leave: int, batches: list[Batch], teu: float) -> None:
+        self.stows[leave].append((row, batches))
+        self.teu[leave] += teu
+
+    def release(self, leave: int) -> list[Stow]:
+        stows, self.stows[leave], self.teu[leave] = self.stows[leave], [], 0.0
+        return stows
+
+    def batches(self) -> Iterator[Batch]:
+        for stows in self.stows:
+            for _, batches in stows:
+                yield from batches
+
+
+class Yards:
+    """All cargo ashore, in one first-in, first-out queue for each ride."""
+
+    def __init__(self, network: Network, dwell: Mapping[str, Draw]) -> None:
+        self._bookings = network.bookings
+        self._dwell = dwell
+        self.queues: list[list[Batch]] = [[] for _ in network.queue_calls]
+        # Forwarding adds steps, so each run has its own list.
+        self.steps: list[Step] = list(network.steps)
+        self.booked_teu: dict[int, float] = {}
+
+    def book(self, week: int, factors: Sequence[float]) -> None:
+        """Book a week's demand, scaled for each origin and destination."""
+        queues, steps, week_hour, total = self.queues, self.steps, week * WEEK_HOURS, 0.0
+        for step, pair, planned_teu, depart_hour, loading_hours in self._bookings:
+            if (teu := planned_teu * factors[pair]) > 0:
+                start = week_hour + depart_hour
+                queue, _, _, _, depart_hours, _ = steps[step]
+                due = start + depart_hours
+                insort(queues[queue], (start - loading_hours, due, start, teu, step, start))
+                total += teu
+        self.booked_teu[week] = total
+
+    def land(self, stows: list[Stow], port: str, hour: float) -> None:
+        """Queue whatever travels on from here. The rest is delivered."""
+        queues, steps, dwell = self.queues, self.steps, self._dwell[port]
+        for _, batches in stows:
+            for batch in batches:
+                if (onward := steps[batch[4]][2]) >= 0:
+                    queue, _, _, _, depart_hours, _ = steps[onward]
+                    start = batch[2]
+                    ready = hour + dwell(hour)
+                    due = start + depart_hours
+                    insort(queues[queue], (ready, due, start, batch[3], onward, hour))
+
+    def batches(self) -> Iterator[Batch]:
+        for queue in self.queues:
+            yield from queue

@@ -1,0 +1,97 @@
+"""Running a plan under a scenario and a policy."""
+
+import math
+from itertools import chain
+
+from scenarios.errors import InputError, refuse
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.schema import WEEK_HOURS
+from twin.cargo import START
+from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, MAX_WEEKS, Horizon
+from twin.draws import Randomness, mean_of
+from twin.network import Network, Service
+from twin.policies import Policy
+from twin.records import Records
+from twin.results import Run
+from twin.vessel import Events, Sailings, Vessel
+from twin.world import World
+
+_MIN_WARM_UP_WEEKS = 8
+
+
+class Twin:
+    """A plan, checked and compiled once, to be run for any seed and replication."""
+
+    def __init__(self, plan: Plan, scenario: Scenario, policy: Policy, weeks: int = 52) -> None:
+        case = plan.case
+        if not isinstance(weeks, int) or not 1 <= weeks <= MAX_WEEKS:
+            raise InputError(f"weeks must be a whole number from 1 to {MAX_WEEKS}, not {weeks}.")
+        if not plan.itineraries:
+            raise InputError(
+                f"Plan '{plan.name}' carries no cargo, so there is nothing to measure."
+            )
+        refuse(f"scenario '{scenario.name}' on case '{case.name}'", scenario.problems(case))
+        self.plan, self.scenario, self.policy = plan, scenario, policy
+        self._everyday = {code: scenario.everyday_at(case, code) for code in case.port}
+        dwell_hours = {
+            code: mean_of(law.shape(port.dwell_hours))
+            if (law := self._everyday[code].dwell)
+            else port.dwell_hours
+            for code, port in case.port.items()
+        }
+        self._network = Network(plan, dwell_hours)
+        warm_up = max(_MIN_WARM_UP_WEEKS, self._network.longest_itinerary_weeks + 2)
+        if warm_up > MAX_WARM_UP_WEEKS:
+            raise InputError(
+                f"Plan '{plan.name}' under scenario '{scenario.name}' has an itinerary of over "
+                f"{MAX_WARM_UP_WEEKS - 2} weeks. Check that dwell times are in hours."
+            )
+        self.horizon = Horizon(warm_up, weeks)
+        # Cargo is ready when its sailing starts to load, which may be weeks before it leaves.
+        longest_loading = max(booking.loading_hours for booking in self._network.bookings)
+        self._lead_weeks = 1 + math.ceil(longest_loading / WEEK_HOURS)
+
+    def run(self, seed: int = 1, replication: int = 0) -> Run:
+        for name, value in (("seed", seed), ("replication", replication)):
+            if value < 0 or value != int(value):
+                raise InputError(f"{name} must be a whole number, 0 or more, not {value}.")
+        horizon = self.horizon
+        last_week = horizon.weeks + horizon.run_out_weeks + self._lead_weeks
+        randomness = Randomness(int(seed), int(replication), last_week)
+        world = World(
+            self._network, self.scenario, self._everyday, self.policy, horizon, randomness
+        )
+        fleet: list[Vessel] = []
+        world.env.process(self._weeks(world, fleet))
+        for service in self._network.services:
+            fleet += self._launch(world, service)
+        world.env.run()
+        return Run(Records(world, fleet), self.scenario, self.policy.name, seed, replication)
+
+    def _launch(self, world: World, service: Service) -> list[Vessel]:
+        """The line's vessels, each on one of the voyages under way when the warm-up starts."""
+        hours = self.horizon.start_hour - EPSILON - service.stops[0].depart_hour
+        first = math.ceil(hours / service.run.vessel.headway_hours)
+        sailings = Sailings(first)
+        return [
+            Vessel(world, service, sailings, v) for v in range(first - service.line.ships, first)
+        ]
+
+    def _weeks(self, world: World, fleet: list[Vessel]) -> Events:
+        """Book each week's cargo, until all that is measured has arrived or time is up."""
+        env, horizon = world.env, self.horizon
+        first = -horizon.warm_up_weeks
+        for week in range(first, first + self._lead_weeks):
+            world.book(week)
+        for week in range(first, horizon.weeks + horizon.run_out_weeks + 1):
+            yield env.timeout(week * WEEK_HOURS - env.now)
+            if week > horizon.weeks and not self._is_measured_cargo_left(world, fleet):
+                break
+            world.book(week + self._lead_weeks)
+        world.is_running = False
+
+    def _is_measured_cargo_left(self, world: World, fleet: list[Vessel]) -> bool:
+        end = self.horizon.end_hour - EPSILON
+        batches = chain(*(vessel.hold.batches() for vessel in fleet), world.yards.batches())
+        return any(-EPSILON <= batch[START] < end for batch in batches)

@@ -1,0 +1,306 @@
+"""A ship or train as a SimPy process: sail, wait to enter, queue, discharge, load, leave.
+
+A vessel works out its own times ahead of the simulation's clock, and waits for that clock only
+where it meets others: at a berth, and before it takes cargo from a yard.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, field
+
+import simpy
+from simpy.resources.resource import Request
+
+from scenarios.errors import InputError
+from scenarios.schema import WEEK_HOURS
+from scenarios.tariffs import working_hours
+from twin.cargo import Batch, Hold, Stow, take
+from twin.clock import EPSILON
+from twin.disruptions import WorkCalendar
+from twin.loading import REROUTE_AFTER_HOURS, SpareSlots, leg_capacities, limited_allotments
+from twin.network import PortCall, Service
+from twin.policies import Situation
+from twin.world import Terminal, World
+
+# A ship that has longer than this to wait between discharge and loading gives up its berth.
+LAY_BY_HOURS = 12.0
+# Off a closed port, the policy is asked again this often.
+RECONSIDER_HOURS = 24.0
+
+# One row of a vessel's log, for each call.
+LOG_COLUMNS = (
+    "call",
+    "slot_in",  # hours from the line's first timetable to the one kept on arrival
+    "slot_out",  # and on departure
+    "speed_knots",
+    "arrived",
+    "entered",
+    "berthed",
+    "discharged",
+    "loading",
+    "loaded",
+    "departed",
+    "omitted",
+)
+
+Events = Generator[simpy.Event, None, None]
+
+
+@dataclass(slots=True)
+class Sailings:
+    """A line's departures from its first call. The vessel that is ready takes the next one."""
+
+    next_voyage: int
+    blanked_hours: list[float] = field(default_factory=list)
+
+
+class Vessel:
+    def __init__(self, world: World, service: Service, sailings: Sailings, voyage: int) -> None:
+        self.world, self.service, self.sailings = world, service, sailings
+        self.hold = Hold(len(service.stops))
+        self.log: list[tuple[float, ...]] = []
+        self.discharges: list[tuple[int, list[Stow]]] = []  # the log's row, and what came off
+        run, speed = service.run, service.line.speed_knots
+        won_hours = run.distance_nm / speed - run.distance_nm / service.top_speed_knots
+        self._standing = (
+            service.slack_hours + won_hours,
+            service.cycle_hours,
+            speed,
+            service.top_speed_knots,
+        )
+        self._capacities = [run.vessel.capacity_teu] * len(service.stops)
+        crossed = {canal for call in run.calls for canal in call.canals}
+        self._limits = [limit for limit in world.payload_limits if limit.place in crossed]
+        self._delays = [delay for delay in world.canal_delays if delay.place in crossed]
+        self._has_fixed_stops = run.has_fixed_stops
+        world.env.process(self._voyages(voyage))
+
+    def _voyages(self, voyage: int) -> Events:
+        world, service, hold, log = self.world, self.service, self.hold, self.log
+        env, land, vessel = world.env, world.yards.land, service.run.vessel
+        stops, cycle_hours = service.stops, service.cycle_hours
+        terminals = [world.terminals[stop.port, vessel.mode] for stop in stops]
+        planned_speed = service.line.speed_knots
+
+        # It starts empty, at the first call of its timetable that leaves within the warm-up.
+        index, slot = 0, voyage * vessel.headway_hours
+        while slot + stops[index].depart_hour < world.horizon.start_hour - EPSILON:
+            if (index := (index + 1) % len(stops)) == 0:
+                slot += cycle_hours
+        speed = planned_speed
+        arrived = entered = slot + stops[index].berth_hour
+
+        while True:
+            stop, terminal = stops[index], terminals[index]
+            berths, calendar, stay_hours = terminal.berths, terminal.calendar, stop.call.stay_hours
+            slot_in = slot
+
+            # Wait for the berth window, then for a berth and for the port to be open.
+            hour = window = slot + stop.berth_hour
+            if entered > window:
+                hour = entered
+            berth: Request | None = None
+            if berths:
+                yield env.timeout(max(0.0, hour - env.now))
+                berth = berths.request()
+            omitted = False
+            if calendar and calendar.opens(hour) > hour:
+                hour, omitted = yield from self._lie_off(stop, calendar, hour, window)
+            if berth and not omitted and not berth.triggered:
+                yield berth
+                hour = env.now
+            if calendar and not omitted:
+                hour = calendar.opens(hour)
+            berthed = discharged = hour
+
+            # Discharge.
+            pace = terminal.handling_time(hour)
+            if not omitted:
+                work = pace * working_hours(vessel, stay_hours, hold.teu[index])
+                discharged = hour = calendar.finishes(hour, work) if calendar else hour + work
+                if hold.stows[index]:
+                    stows = hold.release(index)
+                    self.discharges.append((len(log), stows))
+                    land(stows, stop.port, hour)
+
+            # Take the line's next sailing, and wait until it is time to load.
+            if index == 0:
+                if berth:
+                    yield env.timeout(max(0.0, hour - env.now))
+                slot = self._next_slot(stop, hour)
+            if omitted:
+                loading = loaded = departed = hour
+            else:
+                loading = slot + stop.load_hour
+                if hour > loading:
+                    loading = hour
+                elif berth and loading > hour + LAY_BY_HOURS:
+                    berth = yield from self._lay_by(berth, hour, loading)
+                    loading = env.now
+                if calendar:
+                    loading = calendar.opens(loading)
+                if (wait := loading - env.now) > 0:
+                    yield env.timeout(wait)
+
+                # Load, and leave no earlier than the timetable says.
+                work = pace * working_hours(vessel, stay_hours, self._load(stop, slot, loading))
+                loaded = calendar.finishes(loading, work) if calendar else loading + work
+                departed = slot + stop.depart_hour
+                if loaded > departed:
+                    departed = loaded
+            if berth:
+                yield env.timeout(max(0.0, loaded - env.now))
+                _leave(berth)
+            log.append((stop.number, slot_in, slot, speed, arrived, entered, berthed, discharged, loading, loaded, departed, omitted))  # fmt: skip  # noqa: E501
+            if not world.is_running:
+                return
+
+            # Sail to the next call, faster if late and the policy says so, and enter.
+            if (index := index + 1) == len(stops):
+                index, slot = 0, slot + cycle_hours
+            stop, terminal = stops[index], terminals[index]
+            distance_nm, entry_hours = stop.inbound.distance_nm, stop.call.entry_hours
+            speed = planned_speed
+            if service.top_speed_knots > speed:
+                late = departed + distance_nm / speed + entry_hours - slot - stop.berth_hour
+                if late > EPSILON:
+                    speed = self._speed(stop, terminal, departed, late)
+            arrived = departed + distance_nm / speed * terminal.travel_time(departed)
+            if terminal.longer_entries or self._delays:
+                entry_hours = self._entry_hours(stop, terminal, departed, arrived)
+            entered = arrived + entry_hours + terminal.entry_wait(arrived)
+
+    def _situation(self, stop: PortCall, hour: float, late_hours: float) -> Situation:
+        return Situation(
+            hour,
+            self.service.line.name,
+            stop.port,
+            late_hours,
+            *self._standing,
+            stop.inbound.distance_nm,
+            self.service.run.cycle_hours_per_teu,
+        )
+
+    def _speed(self, stop: PortCall, terminal: Terminal, hour: float, late_hours: float) -> float:
+        situation, planned = self._situation(stop, hour, late_hours), self.service.line.speed_knots
+        if terminal.calendar:
+            closed, left = terminal.calendar.outlook(hour, hour + situation.distance_nm / planned)
+            situation = situation._replace(closed_hours=closed, reopens_in_hours=left)
+        wanted = self._number("speed_knots", self.world.policy.speed_knots(situation))
+        return min(max(wanted, planned), self.service.top_speed_knots)
+
+    def _entry_hours(
+        self, stop: PortCall, terminal: Terminal, left: float, arrived: float
+    ) -> float:
+        """The planned entry, as disruptions lengthen it. A canal's delay is counted here too."""
+        rules = [e.rule for e in terminal.longer_entries if e.covers(arrived)]
+        rules += [e.rule for e in self._delays if e.place in stop.inbound.canals and e.covers(left)]
+        least = max([stop.call.entry_hours, *(rule.entry_hours or 0.0 for rule in rules)])
+        return least + sum(rule.extra_hours or 0.0 for rule in rules)
+
+    def _lie_off(
+        self, stop: PortCall, calendar: WorkCalendar, hour: float, window: float
+    ) -> Generator[simpy.Event, None, tuple[float, bool]]:
+        """Wait off a closed port. Returns when that ended, and whether by omitting the call."""
+        world, hold, stops = self.world, self.hold, self.service.stops
+        landing, opens = stops[(stop.index + 1) % len(stops)], calendar.opens(hour)
+        next_calendar = world.terminals[landing.port, self.service.run.vessel.mode].calendar
+        # On a shuttle the next call is where the cargo came from, and a train cannot pass.
+        can_pass = len(stops) > 2 and self.service.run.vessel.mode == "sea"
+        while can_pass and hour < opens:
+            yield world.env.timeout(max(0.0, hour - world.env.now))
+            next_is_open = not next_calendar or next_calendar.outlook(hour, hour)[0] is None
+            extra = world.forwarding.estimate(hold, stop, landing) if next_is_open else None
+            if extra is not None:
+                closed, left = calendar.outlook(hour, hour)
+                situation = self._situation(stop, hour, hour - window)._replace(
+                    closed_hours=closed,
+                    reopens_in_hours=left,
+                    aboard_teu=sum(hold.teu),
+                    forward_teu=hold.teu[stop.index],
+                    forward_hours=extra,
+                )
+                if world.policy.omit(situation):
+                    world.forwarding.carry_past(hold, stop, landing)
+                    return hour, True
+            hour += RECONSIDER_HOURS
+        return opens, False
+
+    def _next_slot(self, stop: PortCall, hour: float) -> float:
+        sailings, vessel = self.sailings, self.service.run.vessel
+        headway = vessel.headway_hours
+        while (late := hour - sailings.next_voyage * headway - stop.load_hour) >= WEEK_HOURS:
+            past_limit = hour > self.world.horizon.limit_hour
+            if past_limit or not self.world.policy.slip(self._situation(stop, hour, late)):
+                break
+            for _ in range(vessel.departures_per_week):
+                sailings.blanked_hours.append(sailings.next_voyage * headway + stop.depart_hour)
+                sailings.next_voyage += 1
+        sailings.next_voyage += 1
+        return (sailings.next_voyage - 1) * headway
+
+    def _lay_by(
+        self, berth: Request, start: float, end: float
+    ) -> Generator[simpy.Event, None, Request]:
+        env = self.world.env
+        yield env.timeout(max(0.0, start - env.now))
+        _leave(berth)
+        yield env.timeout(end - env.now)
+        again = berth.resource.request()
+        yield again
+        return again
+
+    def _load(self, stop: PortCall, slot: float, hour: float) -> float:
+        """Fill the booked slots, then any spare ones. Returns the TEU loaded."""
+        world, hold, row = self.world, self.hold, len(self.log)
+        queues, ready_by = world.yards.queues, hour + EPSILON
+        allotments, capacities = stop.allotments, self._capacities
+        if self._limits:
+            capacities = leg_capacities(stop, self._limits, hour)
+            allotments = limited_allotments(stop, hold, capacities)
+
+        # Cargo that is early for a later sailing may use its ride's slots, but no spare ones.
+        due_by = math.inf if self._has_fixed_stops else max(hour, slot + stop.depart_hour) + EPSILON
+        loaded, is_crowded = 0.0, False
+        for number, leave, slots in allotments:
+            queue = queues[number]
+            if queue and queue[0][0] <= ready_by:
+                batches: list[Batch] = []
+                if teu := take(queue, slots, ready_by, batches):
+                    hold.stow(row, leave, batches, teu)
+                    loaded += teu
+                if queue and queue[0][0] <= ready_by and queue[0][1] <= due_by:
+                    is_crowded = True
+        if sum(hold.teu) > capacities[0] - EPSILON:
+            return loaded
+
+        overdue = hour - REROUTE_AFTER_HOURS
+        left_behind = [n for n in stop.neighbours if queues[n] and queues[n][0][1] <= overdue]
+        has_standby = stop.port in world.forwarding.standby
+        if not (is_crowded or left_behind or has_standby):
+            return loaded
+        situation = self._situation(stop, hour, hour - slot - stop.load_hour)
+        spare = SpareSlots(stop, hold, capacities, row, ready_by)
+        spare.allowed_teu = self._number("extra_teu", world.policy.extra_teu(situation))
+        if is_crowded:
+            spare.fill_from_own(world.yards, due_by)
+        if has_standby:
+            spare.fill_from_standby(world.yards, world.forwarding)
+        if left_behind and spare.exist and world.policy.reroute(situation):
+            spare.fill_from_neighbours(world.yards, left_behind, world.network.queue_calls, hour)
+        return loaded + spare.loaded_teu
+
+    def _number(self, decision: str, answer: float) -> float:
+        """A NaN from a user's policy would corrupt the clock without a word."""
+        if not isinstance(answer, int | float) or math.isnan(answer):
+            name = self.world.policy.name
+            raise InputError(f"Policy '{name}': {decision} gave {answer!r}. Return a number.")
+        return float(answer)
+
+
+def _leave(berth: Request) -> None:
+    """Give up a berth, or the place in its queue."""
+    if berth.triggered:
+        berth.resource.release(berth)
+    else:
+        berth.cancel()

@@ -1,0 +1,103 @@
+"""One replication's world: its ports, their berths and randomness, and the cargo ashore."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import simpy
+
+from scenarios.case import Mode
+from scenarios.scenario import Everyday, Scenario
+from scenarios.schema import WEEK_HOURS
+from twin.cargo import Yards
+from twin.clock import MAX_WARM_UP_WEEKS, Horizon
+from twin.disruptions import Episode, WorkCalendar, draw_episodes
+from twin.draws import Draw, Floats, Randomness
+from twin.forwarding import Forwarding
+from twin.network import Network
+from twin.policies import Policy
+
+
+@dataclass(slots=True)
+class Terminal:
+    """A port as ships, or as trains, find it."""
+
+    travel_time: Draw
+    entry_wait: Draw
+    handling_time: Draw
+    berths: simpy.Resource | None
+    calendar: WorkCalendar | None
+    longer_entries: list[Episode]
+
+
+class World:
+    def __init__(
+        self,
+        network: Network,
+        scenario: Scenario,
+        everyday: dict[str, Everyday],
+        policy: Policy,
+        horizon: Horizon,
+        randomness: Randomness,
+    ) -> None:
+        case = network.plan.case
+        self.network, self.policy, self.horizon = network, policy, horizon
+        self.is_running = True
+        longest_cycle = max((service.cycle_hours for service in network.services), default=0.0)
+        self.env = simpy.Environment(horizon.start_hour - longest_cycle - WEEK_HOURS)
+        self.episodes = draw_episodes(case, scenario, randomness, horizon)
+        self.canal_delays = [
+            e for e in self.episodes if e.rule.kind == "canal" and e.rule.extra_hours
+        ]
+        self.payload_limits = [e for e in self.episodes if e.rule.max_load_factor]
+        self._at_port: defaultdict[str, list[Episode]] = defaultdict(list)
+        for episode in self.episodes:
+            if episode.rule.kind != "canal":
+                self._at_port[episode.place].append(episode)
+
+        self._everyday, self._randomness = everyday, randomness
+        self.terminals = {
+            (port, mode): self._terminal(port, mode, scenario.berth_limits)
+            for port, mode in dict.fromkeys(
+                (c.port, c.service.run.route.mode) for c in network.calls
+            )
+        }
+        dwell = {
+            code: randomness.draws("dwell", code, everyday[code].dwell, port.dwell_hours)
+            for code, port in case.port.items()
+        }
+        self.yards = Yards(network, dwell)
+        self.forwarding = Forwarding(network, self.yards)
+        self._demand_factors = self._draw_demand()
+
+    def book(self, week: int) -> None:
+        self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS].tolist())
+
+    def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
+        laws, draws, episodes = self._everyday[port], self._randomness.draws, self._at_port[port]
+        by_sea = mode == "sea"
+        berths = self.network.plan.case.port[port].berths if by_sea and berth_limits else None
+        return Terminal(
+            travel_time=draws(
+                f"{mode} travel", port, laws.sailing_time if by_sea else laws.rail_time, 1.0
+            ),
+            entry_wait=draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0),
+            handling_time=draws(f"{mode} handling", port, laws.handling_time, 1.0),
+            berths=simpy.Resource(self.env, berths) if berths else None,
+            calendar=WorkCalendar(episodes, mode) or None,
+            longer_entries=[e for e in episodes if by_sea and e.rule.kind == "longer-entry"],
+        )
+
+    def _draw_demand(self) -> Floats:
+        """Cargo over the planned, by week of the calendar and by origin and destination."""
+        week_hours = self._randomness.weeks * WEEK_HOURS
+        factors = np.ones((len(week_hours), len(self.network.pairs)))
+        for pair, (origin, destination) in enumerate(self.network.pairs):
+            if law := self._everyday[origin].demand:
+                factors[:, pair] = self._randomness.weekly("demand", origin, destination, law)
+            for surge in self._at_port[origin]:
+                if (factor := surge.rule.demand_factor) is not None:
+                    ends = np.minimum(surge.end_hour, week_hours + WEEK_HOURS)
+                    share = (ends - np.maximum(surge.start_hour, week_hours)).clip(0) / WEEK_HOURS
+                    factors[:, pair] *= 1 + (factor - 1) * share
+        return factors
