@@ -88,7 +88,7 @@ def _too_many(problem: Problem, services: Sequence[Service]) -> Iterator[str]:
     for route in case.routes:
         lines = sum(service.lines for service in services if service.route == route.route)
         if lines > route.max_lines:
-            yield f"route '{route.route}' has {lines} lines, but its max_lines is {route.max_lines}."
+            yield f"route '{route.route}' has {lines} lines, and max_lines is {route.max_lines}."
     for name, most in problem.constraints.fleet_limits(case).items():
         types = case.vessels_named[name]
         ships = sum(x.lines * x.ships_per_line for x in services if x.vessel in types)

@@ -3,14 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from optimiser.budget import Budget
 from optimiser.deployments import deployment_of, within_limits
 from optimiser.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.export import write_model
-from optimiser.goal import Goal, goal_of
+from optimiser.goal import Goal, goal_of, limits_of
 from optimiser.groups import Group, pools
 from optimiser.model import HIGHS, Model, Problem
 from optimiser.search import Result, relative_gap, repair, route_cargo, search
@@ -47,13 +47,14 @@ def solve(
     export: Path | None = None,
     diagnose: bool = True,
     keep_on_ctrl_c: bool = False,
+    told_to_stop: Callable[[], bool] = stop_requested,
 ) -> Plan:
     """The plan of least (1-α)·cost + α·time, over the given deployment or the best one.
 
     A `start` lends its lines, where they fit this case and constraint set.
     """
     problem, goal = Problem(case, constraints, solver), goal_of(case, constraints, alpha)
-    budget = Budget(time_limit, stop_requested)
+    budget = Budget(time_limit, told_to_stop)
     with budget.catching_ctrl_c():
         try:
             if deployment is None:
@@ -87,7 +88,23 @@ def record(
     return Solve(solver=solver, status=status, objective=objective, bound=bound, gap=reached)
 
 
-def least(problem: Problem, menu: Sequence[Group], goal: Goal, budget: Budget) -> Result:
+def cleanest(problem: Problem, budget: Budget) -> float | None:
+    """The lowest CO₂ of any plan found, in tonnes a week."""
+    goal = Goal({"co2_tonnes": 1.0}, limits_of(problem.case, problem.constraints))
+    best = _least(problem, _menu(problem, goal), goal, budget).best
+    return best.totals["co2_tonnes"] if best else None
+
+
+def _menu(problem: Problem, goal: Goal, start: Plan | None = None) -> list[Group]:
+    return pools(
+        problem.case,
+        problem.constraints,
+        time_counts="teu_hours" in goal.weights or "planned_teu_hours" in goal.limits,
+        also=[(line.route, line.vessel, line.speed_knots) for line in start.lines] if start else (),
+    )
+
+
+def _least(problem: Problem, menu: Sequence[Group], goal: Goal, budget: Budget) -> Result:
     """The lowest value of something, as exactly as a short search can prove it."""
     return search(problem, menu, goal, budget, gap=1e-7, max_nodes=_DIAGNOSIS_NODES)
 
@@ -101,13 +118,7 @@ def _free(
     export: Path | None,
     diagnose: bool,
 ) -> Result:
-    menu = pools(
-        problem.case,
-        problem.constraints,
-        time_counts="teu_hours" in goal.weights or "planned_teu_hours" in goal.limits,
-        also=[(line.route, line.vessel, line.speed_knots) for line in start.lines] if start else (),
-    )
-    first = goal.without_tie_break()
+    menu, first = _menu(problem, goal, start), goal.without_tie_break()
     if export:
         write_model(Model(problem, [g for pool in menu for g in pool.split()], first), export)
     if reason := unreachable(problem, menu, given=False):
@@ -118,7 +129,7 @@ def _free(
         if not diagnose:
             raise InfeasibleError(NO_PLAN)
         raise InfeasibleError(
-            explain(problem, lambda other: least(problem, menu, other, budget), given=False)
+            explain(problem, lambda other: _least(problem, menu, other, budget), given=False)
         )
     if result.best is None:
         return result

@@ -1,14 +1,17 @@
 """The verbs `plan` and `frontier`."""
 
 import math
-from numbers import Real
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
 from pathlib import Path
 
 from optimiser.export import check_format
+from optimiser.frontier import Frontier
 from optimiser.goal import alpha_for
 from optimiser.model import HIGHS
 from optimiser.other_solvers import check_solver
-from optimiser.solve import DEFAULT_GAP, solve
+from optimiser.solve import DEFAULT_GAP, StoppedError, solve
+from optimiser.sweep import DEFAULT_ALPHAS, Settings, trace
 from scenarios.bundled import DEFAULT_CASE
 from scenarios.case import Case
 from scenarios.case_files import load_case
@@ -16,10 +19,13 @@ from scenarios.constraint_files import ConstraintSource, combine, load_constrain
 from scenarios.constraints import Constraints
 from scenarios.deployment_files import read_deployment
 from scenarios.errors import InfeasibleError, InputError
-from scenarios.files import PathLike, check_free
+from scenarios.files import PathLike, check_free, check_free_folder
 from scenarios.plan import Plan
 from scenarios.plan_files import load_plan
+from scenarios.progress import Progress, silent
 from scenarios.schema import LARGEST
+
+_MOST_STEPS = 1000
 
 
 def plan(
@@ -93,6 +99,86 @@ def plan(
         export=model_file,
         keep_on_ctrl_c=True,
     )
+
+
+def frontier(
+    case: Case | PathLike = DEFAULT_CASE,
+    *,
+    constraints: Constraints | PathLike | Sequence[ConstraintSource] = "baseline",
+    alphas: Iterable[float] = DEFAULT_ALPHAS,
+    time_steps: int = 0,
+    co2_steps: int = 0,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    solver: str = HIGHS,
+    workers: int | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Frontier:
+    """Trace the trade-off between cost and time. Ctrl-C returns the points so far.
+
+    Args:
+        case: A case, its folder or workbook, or a bundled name.
+        constraints: A constraint set, or a list of them, each with a frontier of its own. An
+            item that is itself a list, or `"a+b"`, combines sets.
+        alphas: The weights on time to solve for.
+        time_steps: How many limits on transit time to add, between the slowest and the fastest
+            plan. They find efficient plans that no α does.
+        co2_steps: How many CO₂ caps to add, from the plan of least generalised cost down to the
+            lowest reachable CO₂.
+        gap: How far from its optimum each plan may be, as a share of the objective.
+        time_limit: Seconds for each solve, after which its best plan so far is kept.
+        solver: Any solver that Pyomo finds.
+        workers: Processes to use; all cores by default.
+        out: A folder to save the frontier in.
+        overwrite: Whether `out` may replace an earlier frontier.
+        progress: Called with a stage's name, the steps done and the steps in all.
+
+    Raises:
+        InputError: Something given is wrong.
+        InfeasibleError: No point at all has a plan; the message says why.
+    """
+    if isinstance(alphas, str) or not isinstance(alphas, Iterable):
+        raise InputError(f"alphas must be a list of numbers from 0 to 1, not {alphas!r}.")
+    weights = sorted({_number("alpha", alpha, 1) for alpha in alphas})
+    sources = constraints if isinstance(constraints, list | tuple) else [constraints]
+    if not weights or not sources:
+        raise InputError("A frontier needs at least one alpha and one constraint set.")
+    for name, steps in (("time_steps", time_steps), ("co2_steps", co2_steps)):
+        _number(name, steps, _MOST_STEPS)
+        if not isinstance(steps, Integral):
+            raise InputError(f"{name} must be a whole number, not {steps!r}.")
+    if time_steps and len(weights) < 2:
+        raise InputError("time_steps go between the plans of two alphas. Give both 0 and 1.")
+    settings = Settings(*_search_options(gap, time_limit, solver), solver)
+    if out is not None:
+        check_free_folder(Path(out), overwrite)
+    network, sets = load_case(case), dict[str, Constraints]()
+    for source in sources:
+        loaded = load_constraints(source, case=network)
+        if sets.setdefault(loaded.name, loaded) != loaded:
+            raise InputError(
+                f"Two constraint sets are named '{loaded.name}'. Give one another name."
+            )
+
+    traced = trace(
+        network,
+        list(sets.values()),
+        weights,
+        settings,
+        time_steps=time_steps,
+        co2_steps=co2_steps,
+        workers=workers,
+        progress=progress,
+    )
+    if not traced.plans:
+        reasons = "\n".join(f"{point.constraints}: {point.reason}" for point in traced.points)
+        proven = all(row["status"] == "infeasible" for row in traced.summary())
+        raise InfeasibleError(reasons) if proven else StoppedError(reasons)
+    if out is not None:
+        traced.save(out, overwrite=overwrite)
+    return traced
 
 
 def _starting_plan(start: Plan | PathLike, case: Case, limits: Constraints, alpha: float) -> Plan:

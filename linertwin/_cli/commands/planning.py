@@ -10,6 +10,7 @@ from linertwin._cli.console import (
     CaseArgument,
     JsonOption,
     OverwriteOption,
+    WorkersOption,
     print_json,
     print_table,
     progress_bars,
@@ -19,6 +20,7 @@ from linertwin._cli.console import (
 from scenarios.files import check_free
 
 if TYPE_CHECKING:
+    from optimiser.frontier import Frontier
     from scenarios.plan import Plan
 
 GapOption = Annotated[
@@ -35,6 +37,7 @@ _STOPPED = {
 
 def register(app: typer.Typer) -> None:
     app.command()(plan)
+    app.command()(frontier)
 
 
 def plan(
@@ -119,6 +122,98 @@ def plan(
     if export:
         say(f"Model written to {export}")
     say(f"Plan written to {out}" if out else "Add --out plan.json to keep this plan for the twin.")
+
+
+def frontier(
+    case: CaseArgument = DEFAULT_CASE,
+    constraints: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A bundled constraint set or a TOML file. Repeat it for a frontier of each; "
+            "write a+b to combine two.",
+            show_default="baseline",
+        ),
+    ] = None,
+    alpha: Annotated[
+        list[float] | None,
+        typer.Option(help="A weight on time. Repeat it for several.", show_default="0, 0.1 … 1"),
+    ] = None,
+    time_steps: Annotated[
+        int, typer.Option(help="Add this many limits on transit time, for plans that no α finds.")
+    ] = 0,
+    co2_steps: Annotated[
+        int, typer.Option(help="Add this many CO₂ caps, down to the lowest reachable.")
+    ] = 0,
+    gap: GapOption = 0.001,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each solve.")
+    ] = None,
+    solver: SolverOption = "highs",
+    workers: WorkersOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the plans and their table here.")
+    ] = None,
+    overwrite: OverwriteOption = False,
+    json: JsonOption = False,
+) -> None:
+    """Trace the trade-off between cost and time.
+
+    Ctrl-C keeps the points so far.
+    """
+    import linertwin
+    from optimiser.sweep import DEFAULT_ALPHAS
+
+    with progress_bars() as progress:
+        traced = linertwin.frontier(
+            case,
+            constraints=constraints or "baseline",
+            alphas=alpha or DEFAULT_ALPHAS,
+            time_steps=time_steps,
+            co2_steps=co2_steps,
+            gap=gap,
+            time_limit=time_limit,
+            solver=solver,
+            workers=workers,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    for point in traced.points:
+        if point.reason:
+            warn(f"{point.constraints}: {point.reason}")
+    if json:
+        print_json(traced.summary())
+        return
+    _show_frontier(traced)
+    say(f"Frontier written to {out}" if out else "Add --out DIR to keep these plans for the twin.")
+
+
+def _show_frontier(traced: "Frontier") -> None:
+    rejects = any(round(found.predicted.rejected_teu) for found in traced.plans)
+    columns = ["Plan", "Note", "USD/TEU", "Days", "CO₂ t/week", "Generalised", "Ships", "Gap"]
+    rows = []
+    for point in traced.points:
+        notes = {solve.status.replace("_", " ") for solve in point.solves} - {"optimal"}
+        note = ", ".join(sorted(notes | ({"dominated"} if point.dominated else set())))
+        if not (found := point.plan):
+            rows.append([point.constraints, note])
+            continue
+        rows.append(
+            [
+                found.name,
+                note,
+                _figure(found.cost_per_teu, 2),
+                _figure(found.days_per_teu, 2),
+                _figure(found.co2_tonnes),
+                _figure(found.generalised_cost_per_teu),
+                str(found.ships),
+                f"{max(solve.gap or 0 for solve in point.solves):.3%}",
+                *([_figure(found.predicted.rejected_teu)] if rejects else []),
+            ]
+        )
+    print_table("Frontier", columns + ["Rejected TEU"] * rejects, rows, text_columns=2)
+    say("Names end in the α values that choose the plan, or in its limit in days or tonnes.")
 
 
 def _show_plan(found: "Plan") -> None:
