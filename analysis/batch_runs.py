@@ -1,0 +1,76 @@
+"""A batch from start to finish: claim the folder, run what is missing, write the tables."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from analysis.batch_files import make_batch, save_batch
+from analysis.batch_tables import make_tables, read_runs
+from analysis.batches import Batch, is_precise
+from analysis.statistics import mean_interval
+from analysis.targets import Target
+from scenarios.plan import MEASURES
+from scenarios.progress import Progress
+from twin.batch.design import Combination, Design
+from twin.batch.dispatch import Dispatcher
+from twin.batch.folder import claim, describe
+from twin.batch.jobs import pickled
+from twin.batch.runners import Runner
+from twin.batch.store import Store, open_store
+
+MAX_REPLICATIONS = 1_000_000
+# Fewer runs than this say too little about their own spread to stop on.
+FIRST_LOOK = 30
+
+
+def run_batch(
+    design: Design,
+    folder: Path,
+    *,
+    replications: int,
+    precision: float | None,
+    targets: Sequence[Target],
+    runner: AbstractContextManager[Runner],
+    overwrite: bool,
+    progress: Progress,
+) -> Batch:
+    wanted = describe(design, replications, precision, [str(target) for target in targets])
+    # Whatever can be refused is refused before the folder is touched.
+    with runner as running:
+        running.cores()
+        for policy in design.policies.values() if running.travels else ():
+            pickled(policy)
+        with claim(folder, design, wanted, overwrite) as manifest, open_store(folder) as store:
+            dispatcher = Dispatcher(design, store, running, progress)
+            if precision is None:
+                dispatcher.fill(counts := dict.fromkeys(design.combinations, replications))
+            else:
+                counts = _until_precise(design, store, dispatcher, replications, precision)
+            tables = make_tables(store, manifest, counts, targets)
+            manifest = manifest.replace(finished=True)
+            batch = make_batch(folder, manifest, design.plans, design.scenarios, tables)
+            save_batch(batch, folder, manifest, tables["failures"])
+    return batch
+
+
+def _until_precise(
+    design: Design, store: Store, dispatcher: Dispatcher, most: int, precision: float
+) -> dict[Combination, int]:
+    """Look only at fixed counts, so that where it stops depends on neither speed nor crashes.
+
+    A scenario's plans and policies stop together, so that all their runs can be paired.
+    """
+    counts: dict[Combination, int] = {}
+    going, start, look = design.combinations, 0, min(FIRST_LOOK, most)
+    while going and start < most:
+        counts |= (step := dict.fromkeys(going, look))
+        dispatcher.fill(step, start)
+        vague = {each.scenario for each in going if not _precise(store, each, look, precision)}
+        going = [each for each in going if each.scenario in vague]
+        start, look = look, min(look + look // 4, most)
+    return counts
+
+
+def _precise(store: Store, combination: Combination, count: int, precision: float) -> bool:
+    runs = read_runs(store, combination, count)
+    return all(is_precise(mean_interval(runs[key].dropna()), precision) for key in MEASURES)

@@ -1,0 +1,93 @@
+"""Monte Carlo batches."""
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from analysis.batch_files import load_batch
+from analysis.batch_runs import MAX_REPLICATIONS, run_batch
+from analysis.batches import Batch
+from analysis.targets import parse_target
+from scenarios.errors import InputError
+from scenarios.files import PathLike
+from scenarios.progress import Progress, silent
+from scenarios.workers import worker_count
+from twin.batch.cluster import cluster_runner
+from twin.batch.design import PolicySources, ScenarioSources, Sweep, make_design, whole_number
+from twin.batch.plan_sources import PlanSources
+from twin.batch.runners import local_runner
+
+__all__ = ["batch", "load_batch"]
+
+
+def batch(
+    plans: PlanSources,
+    *,
+    scenarios: ScenarioSources,
+    replications: int,
+    policies: PolicySources = None,
+    sweep: Sweep | None = None,
+    seed: int = 1,
+    weeks: int = 52,
+    targets: str | Iterable[str] = (),
+    precision: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Batch:
+    """Run every plan under every scenario and policy, many times, on common random numbers.
+
+    Args:
+        plans: Plans, plan files, result folders or a frontier. A dict renames them.
+        scenarios: Bundled names, files or scenarios.
+        replications: Runs of each combination; with `precision`, the most to run.
+        policies: Bundled names or your own policies. By default, `recover`.
+        sweep: Values for scenario settings, such as `{"disruptions.strike.days": [5, 10]}`.
+        targets: Such as `"days_per_teu<=25"`. The result has the chance of missing each.
+        precision: Stop once every measure's 95% interval is within this share of its mean.
+        workers: Processes to use. By default, all cores.
+        scheduler: A Dask scheduler's address, to run on its cluster instead.
+        out: The result folder. If it holds this batch already, only what is missing is run.
+        overwrite: Discard a batch that `out` holds, and start afresh.
+        progress: Called with a stage's name, the steps done and the steps in all.
+
+    A replication that fails does not end the batch: it gives a warning and a row in `failures`.
+    """
+    replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
+    if precision is not None and not (isinstance(precision, float) and 0 < precision < 1):
+        raise InputError(
+            f"precision is a share of the mean between 0 and 1, such as 0.01 for 1%, "
+            f"not {precision!r}."
+        )
+    if precision is not None and replications < 2:
+        raise InputError("With a precision, replications is the most to run. Allow more than 1.")
+    if workers is not None and scheduler is not None:
+        raise InputError("Give workers or a scheduler, not both: a cluster has its own workers.")
+    runner = local_runner(worker_count(workers)) if scheduler is None else cluster_runner(scheduler)
+    stated = [parse_target(text) for text in ([targets] if isinstance(targets, str) else targets)]
+    design = make_design(plans, scenarios, policies, sweep, seed, weeks)
+    folder = Path(tempfile.mkdtemp(prefix="linertwin-") if out is None else out).expanduser()
+    keep = out is not None
+    try:
+        result = run_batch(
+            design,
+            folder,
+            replications=replications,
+            precision=precision,
+            targets=list(dict.fromkeys(stated)),
+            runner=runner,
+            overwrite=overwrite,
+            progress=progress,
+        )
+        if len(result.failures):
+            keep = True  # The commands that repeat them read their inputs from it.
+            warnings.warn(result.notes[0], RuntimeWarning, stacklevel=2)
+        return result if keep else replace(result, folder=None)
+    finally:
+        if not keep:
+            shutil.rmtree(folder, ignore_errors=True)

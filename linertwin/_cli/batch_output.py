@@ -1,0 +1,123 @@
+"""A batch as the terminal shows it, and as JSON."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from analysis.batch_tables import KEYS
+from analysis.batches import Batch
+from linertwin._cli.console import print_table, say
+from scenarios.plan import MEASURES
+
+_HEADINGS = {
+    "cost_per_teu": ("Cost, USD/TEU", 1),
+    "days_per_teu": ("Days", 2),
+    "co2_tonnes": ("CO₂, t/week", 0),
+    "generalised_cost_per_teu": ("Generalised, USD/TEU", 1),
+}
+_GENERALISED = "generalised_cost_per_teu"
+_NONE = "–"
+
+
+def batch_as_json(batch: Batch, baseline: str | None) -> list[dict[str, Any]]:
+    summary, targets = _grouped(batch.summary), _grouped(batch.targets)
+    paired, failures = _grouped(batch.paired(baseline)), _grouped(batch.failures)
+    entries = []
+    for key, [verdict] in _grouped(batch.verdicts).items():
+        statistics = ("mean", "ci95", "sd", "p5", "p50", "p95", "worst5_mean", "missing")
+        figures = {
+            row["measure"]: _pick(row, *statistics, "enough_for_tails") for row in summary[key]
+        }
+        entries.append(
+            {
+                **_pick(verdict, *KEYS),
+                "settings": batch.manifest["scenarios"][verdict["scenario"]]["settings"],
+                **_pick(verdict, "replications", "failed", "stable", "unstable_share"),
+                **{measure: figures.pop(measure) for measure in MEASURES},
+                "other_figures": figures,
+                "targets": [_pick(x, "target", "misses", "chance", "ci95") for x in targets[key]],
+                "paired": [
+                    _pick(row, "baseline", "measure", "difference", "ci95", "pairs", "clear")
+                    for row in paired[key]
+                ],
+                "failures": [_pick(x, "replication", "error", "command") for x in failures[key]],
+            }
+        )
+    return entries
+
+
+def print_batch(batch: Batch, baseline: str | None) -> None:
+    summary, verdicts = _grouped(batch.summary), _grouped(batch.verdicts)
+    paired, targets = _grouped(batch.paired(baseline)), _grouped(batch.targets)
+    headings = [heading for heading, _ in _HEADINGS.values()]
+    for (scenario, policy), group in batch.verdicts.groupby(KEYS[1:], sort=False):
+        means, risks, differences, against = [], [], [], ""
+        for plan in group["plan"]:
+            [verdict] = verdicts[key := (plan, scenario, policy)]
+            own = {row["measure"]: row for row in summary[key]}
+            means.append([plan, _word(verdict), *(_estimate(own[x], "mean") for x in _HEADINGS)])
+            risks.append([plan, *_risks(verdict, own), *map(_chance, targets[key])])
+            if by_measure := {row["measure"]: row for row in paired[key]}:
+                rows = [by_measure[measure] for measure in _HEADINGS]
+                cells = (_estimate(row, "difference", "+") for row in rows)
+                differences.append([plan, "yes" if rows[0]["stable"] else "NO", *cells])
+                against = rows[0]["baseline"]
+        title = f"{scenario}, policy {policy}: means with 95% intervals"
+        print_table(title, ["Plan", "Verdict", *headings], means, text_columns=2)
+        columns = ["Plan", "Runs", "Unstable runs", "Days, p95", "Generalised, worst 5%"]
+        print_table("Risk", [*columns, *(f"Misses {x}" for x in batch.manifest["targets"])], risks)
+        if differences:
+            title = f"Difference from {against}, run by run"
+            print_table(title, ["Plan", "Both stable", *headings], differences, text_columns=2)
+    for note in batch.notes:
+        say(note)
+    say(f"Results are in {batch.folder}. Start with summary.csv.")
+
+
+def _grouped(table: pd.DataFrame) -> defaultdict[tuple[Any, ...], list[dict[Any, Any]]]:
+    rows = defaultdict(list)
+    for row in table.to_dict("records"):
+        rows[tuple(row[key] for key in KEYS)].append(row)
+    return rows
+
+
+def _pick(row: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: [row["ci95_low"], row["ci95_high"]] if key == "ci95" else row[key] for key in keys}
+
+
+def _word(verdict: dict[str, Any]) -> str:
+    if not verdict["replications"]:
+        return "FAILED"
+    return "stable" if verdict["stable"] else "UNSTABLE"
+
+
+def _number(value: float, decimals: int, sign: str = "") -> str:
+    return _NONE if math.isnan(value) else f"{value:{sign}z,.{decimals}f}"
+
+
+def _estimate(row: dict[str, Any], column: str, sign: str = "") -> str:
+    decimals = _HEADINGS[row["measure"]][1]
+    text, reach = _number(row[column], decimals, sign), row["ci95_high"] - row[column]
+    return text if math.isnan(reach) else f"{text} ±{_number(reach, decimals)}"
+
+
+def _risks(verdict: dict[str, Any], own: dict[str, dict[str, Any]]) -> Sequence[str]:
+    failed = f" (+{verdict['failed']:,} failed)" if verdict["failed"] else ""
+    tails = [(own["days_per_teu"], "p95", 2), (own[_GENERALISED], "worst5_mean", 1)]
+    return [
+        f"{verdict['replications']:,}{failed}",
+        _percent(verdict["unstable_share"]),
+        *(_number(row[key], n) if row["enough_for_tails"] else "too few" for row, key, n in tails),
+    ]
+
+
+def _chance(row: dict[str, Any]) -> str:
+    chance, low, high = (_percent(row[key]) for key in ("chance", "ci95_low", "ci95_high"))
+    return f"{chance} ({low} to {high})" if row["replications"] else _NONE
+
+
+def _percent(share: float) -> str:
+    return _NONE if math.isnan(share) else f"{share:.1%}"

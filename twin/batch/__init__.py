@@ -1,0 +1,1 @@
+"""Running many replications: what to run, where it runs, and how it is stored."""
