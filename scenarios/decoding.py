@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.files import _MARKS, read_bytes
+from scenarios.files import BYTE_ORDER_MARKS, read_bytes
 
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 874, 932, 936, 949, 950)]
 # Read as Western European, another script turns into runs of accents or into stray signs.
@@ -18,7 +18,7 @@ def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
     `encoding` serves for files that are not Unicode, so one setting suits a mixed folder.
     """
     raw = read_bytes(path)
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    marked = next((name for mark, name in BYTE_ORDER_MARKS if raw.startswith(mark)), None)
     for name in filter(None, (marked or _unmarked_utf16(raw) or "utf-8", encoding)):
         try:
             return _plain(raw.decode(name), path), None

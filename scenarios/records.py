@@ -113,8 +113,10 @@ def build_records(
                 wrong.add(column)
         if wrong:
             blanks = {"number": math.nan, "list": ()}
-            stand_ins = {column: blanks.get(kinds(model)[column], "") for column in wrong}
-            record = typing.cast(Model, model.model_construct(**(values | stand_ins)))
+            stand_ins: dict[str, Any] = {
+                column: blanks.get(kinds(model)[column], "") for column in wrong
+            }
+            record = model.model_construct(**(values | stand_ins))
         records.append(record)
     return tuple(records)
 

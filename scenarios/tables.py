@@ -173,7 +173,7 @@ def _fill(table: Table, rows: Iterable[Sequence[object]], header_row: int, layou
         for column, count in Counter(filter(None, matches)).items()
         if count > 1
     ]
-    widths = {}
+    widths: dict[int, int] = {}
     for number, row in numbered:
         if row == header or all(cell is None for cell in row):
             continue

@@ -1,4 +1,4 @@
-"""Bringing your own network: starting, checking and importing a case, and fitting a scenario."""
+"""Bringing your own network: starting, checking and importing a case."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,3 +86,11 @@ def import_linerlib(
     )
     files = write_case(imported.case, path, remarks=imported.remarks, services=imported.services)
     return Written(imported.case, tuple(files), imported.notes)
+
+
+def __getattr__(name: str) -> object:  # TEMPORARY
+    if name != "calibrate":
+        raise AttributeError(name)
+    from linertwin._api.calibrating import calibrate
+
+    return calibrate

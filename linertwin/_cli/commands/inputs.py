@@ -77,9 +77,8 @@ def linerlib(
 
 def list_bundled(json: JsonOption = False) -> None:
     """Name the bundled cases, constraint sets, scenarios and policies."""
-    from twin.policies import POLICIES
-
     from scenarios.bundled import bundled
+    from twin.policies import POLICIES
 
     kinds = {
         "cases": {n: linertwin.load_case(n).settings.description for n in bundled("cases")},

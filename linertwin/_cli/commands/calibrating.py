@@ -1,0 +1,149 @@
+"""`calibrate`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import linertwin
+from linertwin._cli.console import JsonOption, OverwriteOption, print_json, print_table, say
+from scenarios.errors import InputError
+
+if TYPE_CHECKING:
+    from linertwin._api.calibrating import Calibration
+
+_TITLES = {"entry_wait": "Waits to enter", "handling_time": "Times at work"}
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def calibrate(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="Port calls, as CSV or a workbook.")],
+    port: Annotated[str, _option("COLUMN", "The port of each call.")],
+    date: Annotated[str | None, _option("COLUMN", "Its date; by default its first time.")] = None,
+    wait: Annotated[str | None, _option("COLUMN", "Hours waited to enter.")] = None,
+    wait_from: Annotated[str | None, _option("COLUMN", "Or: when the wait began.")] = None,
+    wait_to: Annotated[str | None, _option("COLUMN", "When it ended.")] = None,
+    handling: Annotated[str | None, _option("COLUMN", "Hours at work.")] = None,
+    handling_from: Annotated[str | None, _option("COLUMN", "Or: when work began.")] = None,
+    handling_to: Annotated[str | None, _option("COLUMN", "When it ended.")] = None,
+    moves: Annotated[str | None, _option("COLUMN", "Cargo moved, to allow for call size.")] = None,
+    planned: Annotated[str | None, _option("COLUMN", "Or: the hours of work planned.")] = None,
+    case: Annotated[
+        str | None, typer.Option("--case", metavar="CASE", help="Match ports to this case's.")
+    ] = None,
+    port_map: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="NAME=CODE", help="A logged port's code; * is any text."),
+    ] = None,
+    hold_out_from: Annotated[
+        str | None, _option("DATE", "Test on calls from this date; by default the last quarter.")
+    ] = None,
+    refit: Annotated[
+        bool, typer.Option("--refit", help="After the test, fit the scenario on all calls.")
+    ] = False,
+    distribution: Annotated[
+        str, _option("NAME", "empirical, gamma, lognormal or exponential.")
+    ] = "empirical",
+    extends: Annotated[str, _option("SCENARIO", "Supplies whatever is not fitted.")] = "normal",
+    blank_wait: Annotated[str | None, _option("zero|skip", "What a blank wait means.")] = None,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/2020.")] = None,
+    decimal_mark: Annotated[str | None, _option(".|,", "For numbers like 1,234.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Code page, if not Unicode.")] = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Leave out and count rows that are wrong.")
+    ] = False,
+    out: Annotated[Path, _option("FILE.toml", "The scenario; its plot goes beside it.")] = Path(
+        "calibrated.toml"
+    ),
+    overwrite: OverwriteOption = False,
+    json: JsonOption = False,
+) -> None:
+    """Fit entry waits and handling times by port to a log of calls, and test the fit."""
+    result = linertwin.calibrate(
+        log,
+        out=out,
+        port=port,
+        date=date,
+        wait=_span("wait", wait, wait_from, wait_to),
+        handling=_span("handling", handling, handling_from, handling_to),
+        moves=moves,
+        planned=planned,
+        case=case,
+        port_map=dict(map(_pair, port_map or ())),
+        hold_out_from=hold_out_from,
+        refit=refit,
+        distribution=distribution,
+        extends=extends,
+        blank_wait=blank_wait,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        encoding=encoding,
+        skip_bad_rows=skip_bad_rows,
+        overwrite=overwrite,
+    )
+    if json:
+        print_json(
+            {
+                "scenario_file": str(result.scenario_file),
+                "plot_file": str(result.plot_file),
+                "held_out_from": result.held_out_from.isoformat(),
+                "held_out": result.held_out.to_dict("records"),
+                "warnings": result.warnings,
+            }
+        )
+    else:
+        _show(result)
+
+
+def _span(
+    name: str, hours: str | None, start: str | None, end: str | None
+) -> str | tuple[str, str] | None:
+    if start and end and not hours:
+        return start, end
+    if start or end:
+        raise InputError(f"Give either --{name}, or both --{name}-from and --{name}-to.")
+    return hours
+
+
+def _pair(entry: str) -> tuple[str, str]:
+    name, _, code = entry.rpartition("=")
+    if not (name.strip() and code.strip()):
+        raise InputError(f"--map: write NAME=CODE, as in \"Port of Seattle=SEA\", not '{entry}'.")
+    return name, code
+
+
+def _show(result: "Calibration") -> None:
+    def figure(value: float, form: str) -> str:
+        return "-" if math.isnan(value) else format(value, form)
+
+    columns = {
+        "fitted_calls": ("Calls\nfitted", ",d"),
+        "held_out_calls": ("Held\nout", ",d"),
+        "predicted_mean_hours": ("Mean\nfit", ".1f"),
+        "observed_mean_hours": ("Mean\nseen", ".1f"),
+        "mean_error": ("Error", "+.0%"),
+        "predicted_p90_hours": ("90th\nfit", ".1f"),
+        "observed_p90_hours": ("90th\nseen", ".1f"),
+        "p90_error": ("Error", "+.0%"),
+    }
+    for measure, rows in result.held_out.groupby("measure"):
+        print_table(
+            f"{_TITLES[str(measure)]} in hours: the fit against calls from "
+            f"{result.held_out_from:%Y-%m-%d}",
+            ["Port", *(title for title, _ in columns.values())],
+            (
+                [row["port"], *(figure(row[key], form) for key, (_, form) in columns.items())]
+                for row in rows.to_dict("records")
+            ),
+        )
+    for warning in result.warnings:
+        say(f"Warning: {warning}")
+    say(f"Wrote {result.scenario_file} and {result.plot_file}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(calibrate)
