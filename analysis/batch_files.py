@@ -20,6 +20,7 @@ from twin.batch.folder import repeat_command, scenario_fingerprint
 from twin.batch.manifest import Manifest, read_manifest
 
 _AS_CSV = ("summary", "paired", "targets", "failures")
+_GUIDE = "README.txt"
 _README = """A linertwin batch: each plan, executed many times under each scenario and policy.
 
 summary.csv          Each figure's mean, 95% interval, percentiles and worst 5%
@@ -61,8 +62,14 @@ def save_batch(batch: Batch, folder: Path, manifest: Manifest, failures: pd.Data
     for name in _AS_CSV:
         write_csv(tables[name], folder / f"{name}.csv")
     notes = "".join(f"{note}\n" for note in batch.notes)
-    write_text(folder / "README.txt", f"{_README}\n{notes}")
+    write_text(folder / _GUIDE, f"{_README}\n{notes}")
     manifest.replace(finished=True).write(folder)
+
+
+def remove_tables(folder: Path) -> None:
+    """So that nobody opens a discarded batch's summary while its successor runs."""
+    for name in (*(f"{x}.parquet" for x in TABLES), *(f"{x}.csv" for x in _AS_CSV), _GUIDE):
+        (folder / name).unlink(missing_ok=True)
 
 
 def load_batch(folder: PathLike) -> Batch:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from analysis.batch_files import make_batch, save_batch
+from analysis.batch_files import make_batch, remove_tables, save_batch
 from analysis.batch_tables import make_tables, read_runs
 from analysis.batches import Batch, is_precise
-from analysis.statistics import mean_interval
+from analysis.statistics import FEWEST_FOR_SPREAD, mean_interval
 from analysis.targets import Target
 from scenarios.plan import MEASURES
 from scenarios.progress import Progress
@@ -19,8 +19,6 @@ from twin.batch.runners import Runner
 from twin.batch.store import Store, open_store
 
 MAX_REPLICATIONS = 1_000_000
-# Fewer runs than this say too little about their own spread to stop on.
-FIRST_LOOK = 30
 
 
 def run_batch(
@@ -41,6 +39,8 @@ def run_batch(
         for policy in design.policies.values() if running.travels else ():
             pickled(policy)
         with claim(folder, design, wanted, overwrite) as manifest, open_store(folder) as store:
+            if overwrite:
+                remove_tables(folder)
             dispatcher = Dispatcher(design, store, running, progress)
             if precision is None:
                 dispatcher.fill(counts := dict.fromkeys(design.combinations, replications))
@@ -61,7 +61,7 @@ def _until_precise(
     A scenario's plans and policies stop together, so that all their runs can be paired.
     """
     counts: dict[Combination, int] = {}
-    going, start, look = design.combinations, 0, min(FIRST_LOOK, most)
+    going, start, look = design.combinations, 0, min(FEWEST_FOR_SPREAD, most)
     while going and start < most:
         counts |= (step := dict.fromkeys(going, look))
         dispatcher.fill(step, start)

@@ -4,7 +4,6 @@ Replications are always read in order, so the tables do not depend on who ran wh
 """
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -64,7 +63,7 @@ def make_tables(
         ]
         tables = _mean_details(store.details(combination, count))
         verdict = _verdict(runs, tables.get("weekly"), len(failures))
-        summary = pd.DataFrame([_summary_row(key, runs[key]) for key in FIGURES])
+        summary = pd.DataFrame([_summary_row(key, runs[key].to_numpy()) for key in FIGURES])
         tables |= {
             "runs": runs,
             "summary": summary.assign(failed=len(failures), stable=verdict["stable"]),
@@ -72,16 +71,19 @@ def make_tables(
             "targets": pd.DataFrame(_target_rows(targets, runs), columns=_COLUMNS["targets"]),
             "failures": pd.DataFrame(failures, columns=_COLUMNS["failures"]),
         }
-        labels = combination._asdict() | _settings(manifest, combination.scenario)
         for name in TABLES:
-            table = tables.get(name, pd.DataFrame(columns=_COLUMNS.get(name, [])))
-            parts[name].append(table.assign(**labels)[[*labels, *table.columns]])
-    return {name: _stacked(parts.pop(name)) for name in TABLES}
+            absent = name not in tables  # Every run failed.
+            parts[name].append(pd.DataFrame(columns=_COLUMNS.get(name)) if absent else tables[name])
+    labels = pd.DataFrame([each._asdict() | _settings(manifest, each.scenario) for each in counts])
+    return {name: _stacked(labels, parts.pop(name)) for name in TABLES}
 
 
-def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+def _stacked(labels: pd.DataFrame, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """One part under another, each beside its own row of `labels`."""
+    beside = labels.loc[labels.index.repeat([len(part) for part in parts])].reset_index(drop=True)
     # An empty part would turn the others' numbers into objects.
-    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    return pd.concat([beside, rows], axis=1)
 
 
 def _settings(manifest: Manifest, scenario: str) -> dict[str, Any]:
@@ -96,8 +98,8 @@ def _settings(manifest: Manifest, scenario: str) -> dict[str, Any]:
     return cells
 
 
-def _summary_row(measure: str, column: "pd.Series[float]") -> dict[str, Any]:
-    values = column.dropna().to_numpy()
+def _summary_row(measure: str, column: NDArray[np.float64]) -> dict[str, Any]:
+    values = column[~np.isnan(column)]
     count = len(values)
     if measure in _YES_OR_NO:
         estimate = share_interval(int(values.sum()), count)
@@ -174,8 +176,7 @@ class _Means:
     def tables(self) -> dict[str, pd.DataFrame]:
         means = self._sums / np.where(self._counts > 0, self._counts, np.nan)
         band = np.full((2, len(means)), np.nan)
-        with warnings.catch_warnings(action="ignore"):  # A week may have no figure in any run.
-            band[:, self._weekly] = np.nanpercentile(self._band, [5, 95], axis=0)
+        band[:, self._weekly] = pd.DataFrame(np.array(self._band)).quantile([0.05, 0.95])
         tables = {}
         for name, columns in self._places.items():
             cells: dict[str, Any] = {}

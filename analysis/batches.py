@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.batch_tables import KEYS
 from analysis.pairing import paired_table
-from analysis.statistics import TAIL_REPLICATIONS, Estimate
+from analysis.statistics import FEWEST_FOR_SPREAD, TAIL_REPLICATIONS, Estimate, is_too_skewed
 from scenarios.plan import MEASURES, Plan
 from scenarios.scenario import Scenario
 from twin.verdicts import FEWEST_WEEKS
@@ -98,6 +98,15 @@ def _notes(batch: Batch) -> Iterator[str]:
         yield (
             f"Too few replications ({fewest}) for tail figures: p5, p95 and the mean of the worst "
             f"5% need at least {TAIL_REPLICATIONS}."
+        )
+    by_combination = batch.runs.groupby(KEYS)["generalised_cost_per_teu"]
+    # A handful of runs looks skewed by chance, and the note above covers it.
+    if skewed := sum(
+        len(x) >= FEWEST_FOR_SPREAD and is_too_skewed(x.dropna()) for _, x in by_combination
+    ):
+        yield (
+            f"In {skewed} of {len(verdicts)} combinations a few extreme runs weigh on generalised "
+            "cost, so its interval may be too narrow. Run more replications."
         )
     for measure in MEASURES:
         if missing := main.loc[main["measure"] == measure, "missing"].sum():

@@ -13,6 +13,8 @@ from scipy.special import betaincinv, stdtrit
 TAIL_SHARE = 0.05
 # With fewer, a 5% tail rests on fewer than five runs.
 TAIL_REPLICATIONS = 100
+# Fewer runs say too little about their own spread to stop on it, or to judge its shape.
+FEWEST_FOR_SPREAD = 30
 _EACH_SIDE = 0.025
 _RESAMPLES = 2000
 
@@ -52,6 +54,15 @@ def share_interval(hits: int, count: int) -> Estimate:
     low = betaincinv(hits, count - hits + 1, _EACH_SIDE) if hits else 0
     high = betaincinv(hits + 1, count - hits, 1 - _EACH_SIDE) if hits < count else 1
     return Estimate(hits / count, float(low), float(high))
+
+
+def is_too_skewed(values: ArrayLike) -> bool:
+    """Whether a t interval would be too narrow. Cochran's rule asks for 25 × skewness² values."""
+    sample = _sample(values)
+    if len(sample) < 2 or np.ptp(sample) <= 1e-9 * abs(sample[0]):  # Only rounding varies.
+        return False
+    offsets = sample - sample.mean()
+    return bool(len(sample) < 25 * np.mean(offsets**3) ** 2 / np.mean(offsets**2) ** 3)
 
 
 def worst_mean(values: ArrayLike) -> float:

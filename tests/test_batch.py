@@ -12,8 +12,7 @@ from batch_cases import CHOPPY, STRIKE, WEEKS, assert_same, small_batch, small_p
 from scipy import stats
 
 import linertwin
-from analysis.batch_runs import FIRST_LOOK
-from analysis.statistics import mean_interval
+from analysis.statistics import FEWEST_FOR_SPREAD, mean_interval
 from linertwin import InputError, Policy
 from scenarios.plan import MEASURES
 from twin.policies import load_policy
@@ -29,7 +28,7 @@ def row(table, **labels):
 
 @pytest.fixture(scope="module")
 def both():
-    targets = ["days_per_teu<=8.5", "on_time_share>=0.7", "weeks_to_recover<=1"]
+    targets = ["days_per_teu<=11", "on_time_share>=0.7", "weeks_to_recover<=1"]
     plans = [small_plan("cheap"), small_plan("fast")]
     return small_batch(plans, policies=["hold", "recover"], replications=8, seed=5, targets=targets)
 
@@ -86,7 +85,8 @@ def test_mean_bridges_add_up_to_the_mean_measures(both):
 
 def test_targets_count_the_runs_that_miss_them(both, alone):
     misses = both.targets.query("plan == 'cheap' and policy == 'hold'")["misses"]
-    late = sum(run.days_per_teu > 8.5 for run in alone)
+    late = sum(run.days_per_teu > 11 for run in alone)
+    assert 0 < late < 8
     # With no disruption there is nothing to recover from, which is no miss.
     assert list(misses) == [late, sum(run.on_time_share < 0.7 for run in alone), 0]
 
@@ -121,7 +121,7 @@ def test_a_sweep_varies_the_scenarios_that_have_the_setting():
     assert days["mean"].iloc[1] == unswept["mean"]
 
 
-def test_runs_with_no_figure_are_counted_and_flagged(tmp_path):
+def test_runs_with_no_figure_are_counted_and_flagged():
     shut = {"shut": {"kind": "closure", "start_day": 0, "days": "forever"}}
     scenario = CHOPPY.replace(disruptions=shut)
     stuck = small_batch(scenarios=scenario, replications=2, targets="weeks_to_recover<=9")
@@ -132,13 +132,19 @@ def test_runs_with_no_figure_are_counted_and_flagged(tmp_path):
     assert any("did not recover" in note for note in stuck.notes)
 
 
+def test_rare_disasters_are_said_to_make_the_interval_doubtful():
+    rare = {"strike": {"kind": "strike", "per_year": 0.3, "days": 60}}
+    skewed = small_batch(scenarios=CHOPPY.replace(disruptions=rare), replications=30)
+    assert any("a few extreme runs" in note for note in skewed.notes)
+
+
 def test_precision_stops_each_scenario_at_the_first_look_that_reaches_it(tmp_path):
     options = {"scenarios": ["calm", CHOPPY], "precision": 0.04, "out": tmp_path}
-    short = small_batch(replications=FIRST_LOOK, **options)
+    short = small_batch(replications=FEWEST_FOR_SPREAD, **options)
     assert any("precision of 4% was not reached in 1 of 2" in note for note in short.notes)
     precise = small_batch(replications=1000, **options)
     calm, choppy = precise.verdicts["replications"]
-    assert calm == FIRST_LOOK < choppy < 1000
+    assert calm == FEWEST_FOR_SPREAD < choppy < 1000
     main = precise.summary[precise.summary["measure"].isin(MEASURES)]
     assert (main["ci95_high"] - main["mean"] <= 0.04 * main["mean"]).all()
     # Replications beyond the stopping point, stored by another call, do not move it.

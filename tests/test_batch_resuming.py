@@ -17,10 +17,11 @@ from waiting import gone, until
 
 import linertwin
 from linertwin import InputError, LinertwinError, Policy
+from linertwin._cli.main import main
 from twin.batch import folder as batch_folder
 from twin.simulation import Twin
 
-REPLICATIONS = 80
+REPLICATIONS = 40
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
 
@@ -68,9 +69,9 @@ def start(tmp_path, replications, **popen):
 
 
 @contextmanager
-def under_way(tmp_path, replications=100_000):
+def under_way(tmp_path):
     """The real command and its two workers, once it has stored something."""
-    process = start(tmp_path, replications)
+    process = start(tmp_path, 100_000)
     try:
         until(lambda: stored(tmp_path / "out") or process.poll() is not None)
         workers = process.children()
@@ -138,7 +139,7 @@ def test_a_full_disk_ends_a_batch_in_words_and_it_resumes(tmp_path, undisturbed,
     import resource
 
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (80_000, 80_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
 
     with start(tmp_path, REPLICATIONS, preexec_fn=small_disk) as process:
         said = process.stderr.read()
@@ -204,7 +205,12 @@ def test_other_inputs_are_refused_and_nothing_is_touched(tmp_path, monkeypatch):
             small_batch(**same)
     assert contents() == before
     small_batch(out=tmp_path, policies=own_policy(15), scenarios=CHOPPY.replace(description="New"))
-    assert_same(small_batch(out=tmp_path, seed=2, overwrite=True), small_batch(seed=2))
+
+    def no_old_summary(*_):
+        assert not (tmp_path / "summary.csv").exists()
+
+    afresh = small_batch(out=tmp_path, seed=2, overwrite=True, progress=no_old_summary)
+    assert_same(afresh, small_batch(seed=2))
 
 
 def test_a_folder_of_other_files_is_never_written_in(tmp_path):
@@ -235,8 +241,6 @@ def test_damage_is_named_and_running_again_repairs_it(tmp_path):
 def test_a_failed_replication_is_shown_repeatable_and_retried(
     tmp_path, monkeypatch, cli, undisturbed, ran
 ):
-    from linertwin._cli.main import main
-
     run = Twin.run
     small_plan().save(tmp_path / "plan.json")
     (tmp_path / "choppy.json").write_text(CHOPPY.model_dump_json())
@@ -270,7 +274,9 @@ def test_a_batch_in_which_every_run_fails_still_ends_and_says_so(tmp_path):
     assert "failed" in repr(broken)
 
 
-def test_only_the_replication_that_kills_its_worker_is_failed(tmp_path):
+def test_only_the_replication_that_kills_its_worker_is_failed(tmp_path, monkeypatch):
+    monkeypatch.setattr("scenarios.workers.ATTEMPTS", 1)
+
     class Seen(Policy):
         def speed_knots(self, situation):
             hours.append(situation.late_hours)

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from analysis.statistics import (
+    is_too_skewed,
     mean_interval,
     paired_difference,
     paired_worst_difference,
@@ -49,6 +50,14 @@ def test_the_worst_twentieth_counts_its_edge_in_part():
     # An exponential tail has no memory: its mean is the 95th percentile plus 1.
     sample = np.random.default_rng(1).exponential(size=200_000)
     assert worst_mean(sample) == pytest.approx(math.log(20) + 1, rel=0.01)
+
+
+def test_skew_is_judged_against_the_number_of_runs():
+    # One run in 20 is extreme: skewness is 0.9 / √0.0475, so 427 runs are needed.
+    pattern = [0] * 19 + [1]
+    assert is_too_skewed(pattern * 21)
+    assert not is_too_skewed(pattern * 22)
+    assert not is_too_skewed([5.0] * 39 + [5 + 1e-14])
 
 
 def test_pairing_sees_a_small_gain_through_large_common_noise():

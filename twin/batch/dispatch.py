@@ -78,17 +78,26 @@ class Dispatcher:
         self._cores()
         if not self._in_hand:
             time.sleep(JOB_SECONDS)
-        for future in wait(self._in_hand, JOB_SECONDS, FIRST_COMPLETED).done:
-            job = self._in_hand.pop(future)
-            try:
-                records, seconds = future.result()
-                self._job_size[job.combination] = int(JOB_SECONDS * len(records) / (seconds + 1e-6))
-            except WorkerDiedError as error:
-                if len(job.replications) > 1:  # Only the replication that kills is to blame.
-                    for replication in job.replications:
-                        self._submit(job._replace(replications=[replication]))
-                    continue
-                records = [Record(job.replications[0], error=str(error))]
-            self._store.add(job.combination, records)
-            self._done += len(records)
+        arrived: list[tuple[Combination, Record]] = []
+        try:
+            for future in wait(self._in_hand, JOB_SECONDS, FIRST_COMPLETED).done:
+                job = self._in_hand.pop(future)
+                arrived += [(job.combination, record) for record in self._records(job, future)]
+        finally:
+            self._store.add(arrived)
+        if arrived:
+            self._done += len(arrived)
             self._progress(_STAGE, self._done, self._total)
+
+    def _records(self, job: _Job, future: Future[Outcome]) -> list[Record]:
+        try:
+            records, seconds = future.result()
+        except WorkerDiedError as error:
+            if len(job.replications) == 1:
+                return [Record(job.replications[0], error=str(error))]
+            # Run alone, only the replication that kills its worker is blamed.
+            for replication in job.replications:
+                self._submit(job._replace(replications=[replication]))
+            return []
+        self._job_size[job.combination] = int(JOB_SECONDS * len(records) / (seconds + 1e-6))
+        return records

@@ -31,12 +31,12 @@ class Store:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
-    def add(self, combination: Combination, records: Iterable[Record]) -> None:
-        """A failure gives way to a later attempt."""
+    def add(self, records: Iterable[tuple[Combination, Record]]) -> None:
+        """Store them in one commit. A failure gives way to a later attempt."""
         with self._database:
             self._database.executemany(
                 "INSERT OR REPLACE INTO replications VALUES (?, ?, ?, ?, ?, ?, ?)",
-                ((*combination, r.replication, r.error, r.figures, r.details) for r in records),
+                ((*names, r.replication, r.error, r.figures, r.details) for names, r in records),
             )
 
     def done(self, combination: Combination, count: int) -> set[int]:

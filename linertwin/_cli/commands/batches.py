@@ -48,7 +48,9 @@ def batch(
     ] = None,
     target: Annotated[
         list[str] | None,
-        typer.Option(help='Give the chance of missing it. Use quotes: "days_per_teu<=25".'),
+        typer.Option(
+            metavar="RULE", help='Give the chance of missing it. Use quotes: "days_per_teu<=25".'
+        ),
     ] = None,
     precision: Annotated[
         float | None,
