@@ -33,6 +33,12 @@ class Budget:
             return "interrupted"
         return None if self.seconds_left else "time_limit"
 
+    def share(self, share: float) -> "Budget":
+        return Budget(self.seconds_left * share, lambda: self.interrupted)
+
+    def at_least(self, seconds: float) -> "Budget":
+        return self if self.seconds_left > seconds else Budget(seconds)
+
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
         """Let the first Ctrl-C spend the budget. A second one raises as usual."""

@@ -80,7 +80,7 @@ def _fastest(problem: Problem, service: Service) -> Group:
         raise CannotRunError(
             f"{place} has {ships} ships a line, beyond the case's max_round_trip_weeks of {weeks}."
         )
-    return Group(option, ships, ships)
+    return Group(option, ships)
 
 
 def _too_many(problem: Problem, services: Sequence[Service]) -> Iterator[str]:
@@ -99,7 +99,7 @@ def _too_many(problem: Problem, services: Sequence[Service]) -> Iterator[str]:
 def within_limits(problem: Problem, deployment: Deployment) -> bool:
     """Whether the routes and the fleet have room for these lines."""
     services = [
-        Service(route=route, vessel=vessel, ships_per_line=group.fewest_ships, lines=lines)
+        Service(route=route, vessel=vessel, ships_per_line=group.ships, lines=lines)
         for group, lines in deployment.items()
         for route, vessel, _ in [group.option.key]
     ]

@@ -42,7 +42,7 @@ def write_model(model: Model, path: Path) -> None:
 def _meanings(model: Model) -> dict[int, str]:
     def words(group: Group) -> str:
         route, vessel, speed = group.option.key
-        return f"{route} {vessel} {speed:.4g}kn {group.fewest_ships}ships"
+        return f"{route} {vessel} {speed:.4g}kn {group.ships}ships"
 
     meanings = {id(lines): words(group) for group, lines in model.lines.items()}
     for (first, *others), flows in model.holds:

@@ -69,26 +69,17 @@ class Option:
 
 
 class Group(NamedTuple):
-    """Lines that are alike. With a range of ships it is a pool, which only a relaxation has."""
+    """Lines that are alike: one option, and the ships that each of them has."""
 
     option: Option
-    fewest_ships: int
-    most_ships: int
+    ships: int
 
     @property
     def run(self) -> Rotation:
         return self.option.run
 
-    @property
-    def is_pool(self) -> bool:
-        return self.fewest_ships < self.most_ships
 
-    def split(self) -> list["Group"]:
-        return [Group(self.option, n, n) for n in range(self.fewest_ships, self.most_ships + 1)]
-
-
-# Lines by group; none of them a pool.
-Deployment = dict[Group, int]
+Deployment = dict[Group, int]  # lines by group
 
 
 def most_ships(case: Case, constraints: Constraints, vessel: Vessel) -> int:
@@ -110,14 +101,14 @@ def slowest_speed(run: Rotation, ships: int, teu: float) -> float:
     return min(highest, max(lowest, run.distance_nm / at_sea)) if at_sea > 0 else highest
 
 
-def pools(
+def groups_for(
     case: Case,
     constraints: Constraints,
     *,
     time_counts: bool,
     also: Iterable[tuple[str, str, float]] = (),
 ) -> list[Group]:
-    """One pool for each option that can run. `also` adds (route, vessel, speed) to the menu."""
+    """Every group worth offering. `also` adds speeds, as (route, vessel, speed)."""
     extra, found = list(also), []
     for run in _rotations(case, constraints):
         limit = most_ships(case, constraints, run.vessel)
@@ -131,8 +122,8 @@ def pools(
         }
         for speed in sorted(speeds):
             option = Option(replace(run, speed_knots=speed))
-            if (fewest := option.ships_for(0)) <= limit:
-                found.append(Group(option, fewest, min(limit, option.ships_for_any_cargo)))
+            most = min(limit, option.ships_for_any_cargo)
+            found += [Group(option, ships) for ships in range(option.ships_for(0), most + 1)]
     return found
 
 

@@ -1,13 +1,13 @@
 """A Pyomo model compiled once and handed to HiGHS as a matrix.
 
-Pyomo's own interface would do for a plain solve. This one is for starts, for stopping at a
-bound or at Ctrl-C, and for breaking an LP's ties exactly.
+Pyomo's own interface would do for a plain solve. This one is for starts, for branching, for
+stopping at Ctrl-C, and for breaking an LP's ties exactly.
 """
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -26,8 +26,8 @@ _Status = highspy.HighsModelStatus
 # Brings weekly line costs of millions and handling costs of units to either side of one.
 _SCALE = 1e-3
 _NO_PRICE = 1e-9
-# Presolve would remove the redundant integers, which are there to be branched on.
-MIP_OPTIONS: dict[str, Any] = {"presolve": "off"}
+_ITERATIONS_TO_SET_UP = 20  # what starting an LP costs, in simplex iterations
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,15 @@ class Outcome:
     found: bool
     bound: float  # infinite when there is proven to be no solution
     finished: bool
+
+
+class Relaxed(NamedTuple):
+    """An LP at a node of a search. Its value is infinite if it is infeasible or cut off."""
+
+    value: float
+    counts: Vector
+    basis: Any
+    work: float
 
 
 class Highs:
@@ -82,26 +91,68 @@ class Highs:
         *,
         gap: float = 0.0,
         start: Iterable[tuple[Any, float]] = (),
-        enough: float = math.inf,
         max_nodes: int | None = None,
     ) -> Outcome:
-        """`start` gives the integers of a solution. A bound of `enough` ends the search."""
-        solver = self._solver
-        costs = _SCALE * sum(weight * self._costs[name] for name, weight in weights.items())
-        columns = np.arange(len(self._variables), dtype=np.int32)
-        solver.changeColsCost(len(columns), columns, costs)
-        self._set(mip_rel_gap=gap, time_limit=solver.getRunTime() + budget.seconds_left)
+        """`start` gives the integers of a solution."""
+        self._aim_at(weights)
         if self._is_mip:
-            self._set(**MIP_OPTIONS)
+            # Presolve would remove the redundant integers, which are there to be branched on.
+            self._set(mip_rel_gap=gap, presolve="off")
         if max_nodes is not None:
             self._set(mip_max_nodes=max_nodes)
-        if given := {self._column[id(v)]: x for v, x in start if id(v) in self._column}:
-            values = np.array(list(given.values()), dtype=float)
-            solver.setSolution(len(given), np.array(list(given), dtype=np.int32), values)
+        if given := list(start):
+            values = np.array([value for _, value in given], dtype=float)
+            self._solver.setSolution(len(given), self._columns(v for v, _ in given), values)
+        self._run(budget)
+        return self._outcome()
+
+    def prepare_branching(self, weights: Mapping[Criterion, float], counts: list[Any]) -> None:
+        self._aim_at(weights)
+        self._counts = self._columns(counts)
+        # Steepest-edge weights would have to be rebuilt for every node's basis; Devex's are free.
+        self._set(simplex_dual_edge_weight_strategy=1)
+
+    def solve_within(
+        self, lower: Vector, upper: Vector, basis: Any, cutoff: float, budget: Budget
+    ) -> Relaxed | None:
+        """The LP with its counts between bounds, or None if it was left unsolved."""
+        solver = self._solver
+        if budget.spent:
+            return None
+        solver.changeColsBounds(len(self._counts), self._counts, lower, upper)
+        if basis is not None:
+            solver.setBasis(basis)
+        self._set(objective_bound=cutoff * _SCALE)
+        self._run(budget)
+        status, info = solver.getModelStatus(), solver.getInfo()
+        size = solver.getNumRow() + solver.getNumCol()
+        work = (info.simplex_iteration_count + _ITERATIONS_TO_SET_UP) * size
+        if status in (*_INFEASIBLE, _Status.kObjectiveBound):
+            return Relaxed(math.inf, lower, None, work)
+        if status != _Status.kOptimal:
+            return None
+        values = solver.getSolution().col_value
+        counts = np.array([values[column] for column in self._counts.tolist()])
+        return Relaxed(info.objective_function_value / _SCALE, counts, solver.getBasis(), work)
+
+    def load_solution(self) -> None:
+        values = self._solver.getSolution().col_value
+        for variable, value in zip(self._variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def _columns(self, variables: Iterable[Any]) -> NDArray[np.int32]:
+        return np.array([self._column[id(variable)] for variable in variables], dtype=np.int32)
+
+    def _aim_at(self, weights: Mapping[Criterion, float]) -> None:
+        costs = _SCALE * sum(weight * self._costs[name] for name, weight in weights.items())
+        self._solver.changeColsCost(len(self._variables), self._columns(self._variables), costs)
+
+    def _run(self, budget: Budget) -> None:
+        solver = self._solver
+        self._set(time_limit=solver.getRunTime() + budget.seconds_left)
 
         def check(event: Any) -> None:
-            proven = self._is_mip and event.data_out.mip_dual_bound >= enough * _SCALE
-            event.interrupt(budget.interrupted or (proven and enough < math.inf))
+            event.interrupt(budget.interrupted)
 
         # Python sees Ctrl-C only while it runs, so the solver has to call it now and then.
         hook = solver.cbMipInterrupt if self._is_mip else solver.cbSimplexInterrupt
@@ -113,11 +164,10 @@ class Highs:
                 solver.run()
         finally:
             hook.unsubscribe(check)
-        return self._outcome()
 
     def _outcome(self) -> Outcome:
         status, info = self._solver.getModelStatus(), self._solver.getInfo()
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        if status in _INFEASIBLE:
             return Outcome(found=False, bound=math.inf, finished=True)
         finished = status == _Status.kOptimal
         stopped = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
@@ -126,9 +176,7 @@ class Highs:
             raise LinertwinError(f"HiGHS failed ({words}). Check the case for extreme figures.")
         found = finished or info.primal_solution_status == highspy.kSolutionStatusFeasible
         if found:
-            values = self._solver.getSolution().col_value
-            for variable, value in zip(self._variables, values, strict=True):
-                variable.set_value(value, skip_validation=True)
+            self.load_solution()
         if self._is_mip:
             bound = info.mip_dual_bound
         else:

@@ -99,7 +99,9 @@ def _same(a: Answer, b: Answer) -> bool:
     """The same lines and the same totals. How parallel lines share cargo is no difference."""
     if a.plan is None or b.plan is None:
         return a.plan is b.plan and a.reason == b.reason
-    lines = [[(x.route, x.vessel, x.ships, x.speed_knots) for x in p.lines] for p in (a.plan, b.plan)]
+    lines = [
+        [(x.route, x.vessel, x.ships, x.speed_knots) for x in p.lines] for p in (a.plan, b.plan)
+    ]
     pairs = zip(_figures(a.plan), _figures(b.plan), strict=True)
     return lines[0] == lines[1] and all(math.isclose(x, y, rel_tol=_SAME) for x, y in pairs)
 

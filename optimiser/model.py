@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from optimiser.commodities import Commodity, Pair, commodities
 from optimiser.goal import Criterion, Goal
-from optimiser.groups import HOURS_TOLERANCE, Group, Option, RideTerms
+from optimiser.groups import Group, Option, RideTerms
 from scenarios.case import Case
 from scenarios.constraints import Constraints, Expected
 from scenarios.tariffs import handling_usd_per_teu, rejection_usd_per_teu
@@ -23,14 +23,30 @@ Terms = list[tuple[float, Any]]  # (coefficient, variable)
 _ROWS = (
     "leg_capacity",
     "weekly_cycle",
-    "pool_ships",
-    "route_lines",
-    "size_lines",
+    "line_count",
     "fleet_limit",
     "pair_flow",
     "cargo_balance",
     "port_cover",
 )
+
+
+# The integers, in the order in which they are decided, each with what its groups have in common.
+_FAMILIES: dict[str, Callable[[Group], Hashable]] = {
+    "lines_on_route": lambda group: group.run.route.route,
+    "lines_of_size": lambda group: (group.run.route.route, group.run.usable_teu),
+    "lines_of_type": lambda group: group.option,
+    "ships_of_type": lambda group: group.option,
+    "lines": lambda group: group,
+}
+
+
+class Count(NamedTuple):
+    """An integer variable, as a weighted sum of some groups' lines."""
+
+    priority: int
+    variable: Any
+    of: Mapping[Group, int]
 
 
 @dataclass(frozen=True)
@@ -58,7 +74,7 @@ class Model:
     ) -> None:
         self.problem, self.goal = problem, goal
         self.pyomo = block = pyo.ConcreteModel("linertwin")
-        for name in ("lines", "ships", "lines_on_route", "lines_of_size"):
+        for name in _FAMILIES:
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeIntegers))
         for name in ("ride_teu", "pair_teu", "left_teu"):
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeReals))
@@ -68,11 +84,10 @@ class Model:
         block.one = pyo.Var(bounds=(1, 1))
 
         self.lines: dict[Group, Any] = {}
-        self.ships: dict[Group, Any] = {}  # of pools only
         self.holds: list[tuple[list[Group], list[Any]]] = []
         self.pair_teu: list[dict[Pair, Any]] = []  # by commodity
         self.left_teu: list[list[Any]] = []  # by commodity and demand; None if all is carried
-        self.sums: list[tuple[Any, list[Group]]] = []  # the redundant integers
+        self.counts: dict[Hashable, Count] = {}
         self._terms: defaultdict[Criterion, Terms] = defaultdict(list)
         self._between: defaultdict[Pair, Terms] = defaultdict(list)
 
@@ -85,42 +100,23 @@ class Model:
         for terms in self._between.values():
             block.pair_flow.add(self._sum(terms) == 0)
         if fixed is None:
-            self._add_line_counts(groups)
+            self._add_counts(groups)
             self._add_fleet_limits(groups)
             self._add_port_covers(groups)
         self.totals = {name: self._sum(self._terms[name]) for name in goal.criteria}
         for name, most in goal.limits.items():
             block.add_component(f"{name}_limit", pyo.Constraint(expr=self.totals[name] <= most))
 
-    def keep_lines(self, lines: Mapping[Group, int]) -> None:
-        """Fix the lines of each pool, and leave open how many ships each of them has."""
-        self.pyomo.kept_lines = pyo.ConstraintList()
-        for pool, count in lines.items():
-            parts = self._sum((1, self.lines[part]) for part in pool.split())
-            self.pyomo.kept_lines.add(parts == count)
-
     def _sum(self, terms: Iterable[tuple[float, Any]]) -> Any:
         parts = [MonomialTermExpression(term) for term in terms if term[0]]
         return LinearExpression(parts or [MonomialTermExpression((0.0, self.pyomo.one))])
 
-    def _ships_of(self, group: Group, each: float = 1.0) -> tuple[float, Any]:
-        if group.is_pool:
-            return each, self.ships[group]
-        return each * group.fewest_ships, self.lines[group]
-
     def _add_lines(self, group: Group, fixed: int | None) -> None:
-        block, run = self.pyomo, group.run
-        self.lines[group] = lines = block.lines.add()
-        lines.bounds = (0, run.route.max_lines) if fixed is None else (fixed, fixed)
-        if group.is_pool:
-            self.ships[group] = ships = block.ships.add()
-            ships.bounds = (0, group.most_ships * run.route.max_lines)
-            block.pool_ships.add(ships >= group.fewest_ships * lines)
-            block.pool_ships.add(ships <= group.most_ships * lines)
-        unmanned = run.line_bill(0)
-        ship_usd = run.line_bill(1).total_usd - unmanned.total_usd
-        self._terms["usd"] += [(unmanned.total_usd, lines), self._ships_of(group, ship_usd)]
-        self._terms["co2_tonnes"].append((unmanned.total_co2_tonnes, lines))
+        self.lines[group] = lines = self.pyomo.lines.add()
+        lines.bounds = (0, group.run.route.max_lines) if fixed is None else (fixed, fixed)
+        bill = group.run.line_bill(group.ships)
+        self._terms["usd"].append((bill.total_usd, lines))
+        self._terms["co2_tonnes"].append((bill.total_co2_tonnes, lines))
 
     def _add_rides(self, sharing: list[Group]) -> None:
         block, first = self.pyomo, sharing[0]
@@ -140,11 +136,8 @@ class Model:
             block.leg_capacity.add(self._sum(terms) <= 0)
         if _cycle_can_bind(first):
             handling = [(run.cycle_hours_per_teu, flow) for flow in flows]
-            fixed_hours = min(option.fixed_hours, run.cycle_hours(first.fewest_ships))
-            assert option.fixed_hours - fixed_hours <= 2 * HOURS_TOLERANCE
-            sailing = (fixed_hours, self.lines[first])
-            cycles = self._ships_of(first, -run.cycle_hours(1))
-            block.weekly_cycle.add(self._sum([*handling, sailing, cycles]) <= 0)
+            spare_hours = max(0.0, run.cycle_hours(first.ships) - option.fixed_hours)
+            block.weekly_cycle.add(self._sum([*handling, (-spare_hours, self.lines[first])]) <= 0)
 
     def _add_cargo(self, commodity: Commodity) -> None:
         block, case, terms = self.pyomo, self.problem.case, self._terms
@@ -185,30 +178,32 @@ class Model:
         for balance in arriving.values():
             block.cargo_balance.add(self._sum(balance) == 0)
 
-    def _add_line_counts(self, groups: Sequence[Group]) -> None:
-        """Each route's limit. The counts are integers of their own, as they branch well."""
-        block = self.pyomo
-        on_route: defaultdict[str, list[Group]] = defaultdict(list)
-        of_size: defaultdict[tuple[str, float], list[Group]] = defaultdict(list)
-        for group in groups:
-            on_route[group.run.route.route].append(group)
-            of_size[group.run.route.route, group.run.usable_teu].append(group)
-        for counts, rows, families in (
-            (block.lines_on_route, block.route_lines, on_route.values()),
-            (block.lines_of_size, block.size_lines, of_size.values()),
-        ):
-            for family in families:
-                if len(family) > 1:
-                    count = counts.add()
-                    count.setub(family[0].run.route.max_lines)
-                    rows.add(self._sum((1, self.lines[group]) for group in family) == count)
-                    self.sums.append((count, family))
+    def _add_counts(self, groups: Sequence[Group]) -> None:
+        """Sums of lines, weightiest first. They are integers of their own, to be branched on."""
+        block, seen = self.pyomo, set()
+        for priority, (name, family_of) in enumerate(_FAMILIES.items()):
+            families: defaultdict[Hashable, dict[Group, int]] = defaultdict(dict)
+            for group in groups:
+                families[family_of(group)][group] = group.ships if name == "ships_of_type" else 1
+            for key, family in families.items():
+                first, *others = family
+                if (likeness := tuple(family.items()) if others else first) in seen:
+                    continue
+                seen.add(likeness)
+                if not others:
+                    self.counts[name, key] = Count(priority, self.lines[first], {first: 1})
+                    continue
+                total = block.component(name).add()
+                total.setub(first.run.route.max_lines * max(family.values()))
+                parts = self._sum((each, self.lines[group]) for group, each in family.items())
+                block.line_count.add(parts == total)
+                self.counts[name, key] = Count(priority, total, family)
 
     def _add_fleet_limits(self, groups: Sequence[Group]) -> None:
         case = self.problem.case
         for name, most in self.problem.constraints.fleet_limits(case).items():
             types = case.vessels_named[name]
-            if ships := [self._ships_of(g) for g in groups if g.run.vessel.vessel in types]:
+            if ships := [(g.ships, self.lines[g]) for g in groups if g.run.vessel.vessel in types]:
                 self.pyomo.fleet_limit.add(self._sum(ships) <= most)
 
     def _add_port_covers(self, groups: Sequence[Group]) -> None:
@@ -234,7 +229,7 @@ class Model:
 
 
 def _cycle_can_bind(group: Group) -> bool:
-    return group.fewest_ships < group.option.ships_for_any_cargo
+    return group.ships < group.option.ships_for_any_cargo
 
 
 def _holds(groups: Sequence[Group], goal: Goal) -> list[list[Group]]:

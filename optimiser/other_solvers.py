@@ -50,7 +50,7 @@ def check_solver(solver: str, time_limit: float | None) -> None:
 
 
 class OtherSolver:
-    """One model in a solver that takes no start and cannot stop at a bound or a node count."""
+    """One model in a solver that takes no start and cannot stop at a count of nodes."""
 
     def __init__(
         self, name: str, block: Any, totals: Mapping[Criterion, Any], *, relaxed: bool
@@ -64,7 +64,6 @@ class OtherSolver:
         *,
         gap: float = 0.0,
         start: Iterable[tuple[Any, float]] = (),
-        enough: float = math.inf,
         max_nodes: int | None = None,
     ) -> Outcome:
         block = self._block

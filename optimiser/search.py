@@ -4,16 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from optimiser.branching import TIED, Box, Tree
 from optimiser.budget import Budget
 from optimiser.goal import Goal
 from optimiser.groups import Deployment, Group
 from optimiser.highs import Highs
 from optimiser.model import HIGHS, Model, Problem
 from optimiser.other_solvers import OtherSolver
-from optimiser.solution import Solution, integers_of, lines_in, read
+from optimiser.solution import Solution, integers_of, read
 
-_REPAIR_NODES = 200
-RELAXED_SHARE = 0.7
+EVERYWHERE: Sequence[Box] = ({},)
+# Of a time limit, what the ordered branching may use before HiGHS's own search takes over.
+_BRANCHING_SHARE = 0.5
+# What a search that is stopped may still spend on turning its work into a plan.
+_GRACE_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Result:
     best: Solution | None
     bound: float
     finished: bool  # whether the gap asked for is proven
+    ties: Sequence[Box] | None = None  # if the optimum is exact: where its equals may be
 
 
 def relative_gap(value: float, bound: float) -> float:
@@ -49,63 +54,56 @@ def route_cargo(problem: Problem, deployment: Deployment, goal: Goal, budget: Bu
 
 def search(
     problem: Problem,
-    pools: Sequence[Group],
+    groups: Sequence[Group],
     goal: Goal,
     budget: Budget,
     *,
     gap: float,
     best: Solution | None = None,
+    exactly: bool = False,
+    within: Sequence[Box] = EVERYWHERE,
     max_nodes: int | None = None,
 ) -> Result:
-    """Solve the pooled relaxation, repair its answer, and split the pools that it used.
+    """Branch in order of weight, and leave to the solver's own search what that does not prove.
 
-    Every round is a relaxation of the grouped form, so every round's bound holds. The rounds
-    end when the gap is proven; at the latest, no pool is used and the relaxation is exact.
+    `exactly` asks the first of the two for the optimum itself, if its work allows.
     """
-    groups, bound = [_undominated(problem, pool, goal) for pool in pools], 0.0
-    share = RELAXED_SHARE if any(group.is_pool for group in groups) else 1.0
-    while not budget.spent:
-        value = goal.value(best.totals) if best else math.inf
-        model = Model(problem, groups, goal)
+    model = Model(problem, _undominated(problem, groups, goal), goal)
+    value, bound, ties = goal.value(best.totals) if best else math.inf, 0.0, None
+
+    def proven(within_gap: float) -> bool:
+        return bound >= value * (1 - max(within_gap, 2 * TIED))
+
+    if problem.solver == HIGHS:
+        tree = Tree(model, value, within)
+        tree.grow(0.0 if exactly else gap, budget.share(_BRANCHING_SHARE))
+        value, bound = tree.value, tree.bound
+        if not proven(gap):
+            tree.dive(budget.at_least(_GRACE_SECONDS))
+            tree.grow(gap, budget.share(_BRANCHING_SHARE))
+            value, bound = tree.value, tree.bound
+        best = read(model) if tree.found else best
+        ties = tree.ties() if proven(0.0) else None
+    if not proven(gap) and not budget.spent:
         outcome = solver_for(model).minimise(
             goal.weights,
             budget,
-            gap=gap * share,
+            gap=gap,
             start=integers_of(model, best.deployment) if best else (),
-            enough=value * (1 - gap) * (1 + 1e-12),
             max_nodes=max_nodes,
         )
-        bound = max(bound, outcome.bound)
-        if not outcome.found:
-            break
-        used = lines_in(model)
-        pooled = [group for group in used if group.is_pool]
-        found = repair(problem, used, goal, gap) if pooled else read(model)
-        if found and goal.value(found.totals) < value:
+        if outcome.found and goal.value((found := read(model)).totals) < value:
             best, value = found, goal.value(found.totals)
-        if not pooled or (best and (relative_gap(value, bound) <= gap or not outcome.finished)):
-            break
-        groups = [part for g in groups for part in (g.split() if g in pooled else [g])]
-    if best is None:
-        return Result(None, bound, finished=bound == math.inf)
-    value = goal.value(best.totals)
-    return Result(best, min(bound, value), finished=relative_gap(value, bound) <= gap + 1e-7)
+        if outcome.found or outcome.bound < math.inf or best is None:
+            bound = max(bound, min(outcome.bound, value))
+    return Result(best, bound, proven(gap + 1e-7), ties)
 
 
-def _undominated(problem: Problem, pool: Group, goal: Goal) -> Group:
-    """Where ships cost nothing and are not counted, a line may as well have the most."""
-    limited = problem.constraints.fleet_limits(problem.case)
-    vessel = pool.run.vessel
-    if "usd" in goal.criteria or vessel.vessel in limited or vessel.vessel_class in limited:
-        return pool
-    return pool._replace(fewest_ships=pool.most_ships)
-
-
-def repair(problem: Problem, used: dict[Group, int], goal: Goal, gap: float) -> Solution | None:
-    """Keep a relaxed solution's lines, and give each of them a whole number of ships."""
-    model = Model(problem, [part for group in used for part in group.split()], goal)
-    model.keep_lines(used)
-    # This is small and is what makes a plan of the search's work, so no budget cuts it short.
-    solver = solver_for(model)
-    outcome = solver.minimise(goal.weights, Budget(), gap=gap / 20, max_nodes=_REPAIR_NODES)
-    return read(model) if outcome.found else None
+def _undominated(problem: Problem, groups: Sequence[Group], goal: Goal) -> list[Group]:
+    """Where ships cost nothing and are not limited, a line may as well have the most."""
+    if "usd" in goal.criteria:
+        return list(groups)
+    named = problem.case.vessels_named
+    limited = {x for name in problem.constraints.fleet_limits(problem.case) for x in named[name]}
+    most = {group.option: group for group in sorted(groups, key=lambda group: group.ships)}
+    return [g for g in groups if g.run.vessel.vessel in limited or g == most[g.option]]

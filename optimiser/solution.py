@@ -31,29 +31,22 @@ def _value(variable: Any) -> float:
     return 0.0 if variable is None else variable.value or 0.0
 
 
-def lines_in(model: Model) -> dict[Group, int]:
-    counts = {group: round(_value(lines)) for group, lines in model.lines.items()}
-    return {group: count for group, count in counts.items() if count}
-
-
 def integers_of(model: Model, deployment: Deployment) -> list[tuple[Any, float]]:
-    """A deployment as values for the model's integers, whether it pools them or not."""
-    lines, ships = Counter[Group](), Counter[Group]()
-    for part, count in deployment.items():
-        alike = [group for group in model.lines if group.option is part.option]
-        group = next(group for group in alike if group.most_ships >= part.fewest_ships)
-        lines[group] += count
-        ships[group] += count * max(part.fewest_ships, group.fewest_ships)
+    """A deployment as values for the model's integers. A line may have to take more ships."""
+    lines = Counter[Group]()
+    for own, count in deployment.items():
+        alike = (x for x in model.lines if x.option is own.option and x.ships >= own.ships)
+        lines[next(alike)] += count
     return [
-        *((variable, lines[group]) for group, variable in model.lines.items()),
-        *((variable, ships[group]) for group, variable in model.ships.items()),
-        *((variable, sum(lines[group] for group in family)) for variable, family in model.sums),
+        (count.variable, sum(each * lines[group] for group, each in count.of.items()))
+        for count in model.counts.values()
     ]
 
 
 def read(model: Model) -> Solution:
     """The model's solution, with flows and paths that agree on every pair of ports."""
-    deployment = lines_in(model)
+    counts = {group: round(_value(lines)) for group, lines in model.lines.items()}
+    deployment = {group: count for group, count in counts.items() if count}
     flows: dict[Group, RideFlows] = {}
     offered: defaultdict[Pair, float] = defaultdict(float)
     for sharing, variables in model.holds:
@@ -84,10 +77,10 @@ def read(model: Model) -> Solution:
             for ride, teu in carried.items()
             if needed[pair := _pair(group, ride)]
         }
-    return Solution(deployment, flows, paths, totals_in(model))
+    return Solution(deployment, flows, paths, _totals(model))
 
 
-def totals_in(model: Model) -> dict[Criterion, float]:
+def _totals(model: Model) -> dict[Criterion, float]:
     model.pyomo.one.value = 1
     return {name: pyo.value(total) for name, total in model.totals.items()}
 
@@ -102,8 +95,8 @@ def trimmed(solution: Solution) -> Deployment:
     kept = Counter[Group]()
     for group, lines in solution.deployment.items():
         if teu := sum(solution.flows[group].values()):
-            ships = min(group.fewest_ships, group.option.ships_for(teu))
-            kept[Group(group.option, ships, ships)] += lines
+            ships = min(group.ships, group.option.ships_for(teu))
+            kept[Group(group.option, ships)] += lines
     return dict(kept)
 
 
@@ -112,7 +105,7 @@ def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Pl
 
     def order(group: Group) -> tuple[int, int, int, float]:
         route, vessel, speed = group.option.key
-        return routes.index(route), vessels.index(vessel), group.fewest_ships, speed
+        return routes.index(route), vessels.index(vessel), group.ships, speed
 
     lines, flows, numbered = [], [], Counter[str]()
     for group in sorted(solution.deployment, key=order):
@@ -120,7 +113,7 @@ def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Pl
         for _ in range(solution.deployment[group]):
             numbered[route] += 1
             label = f"{route[:190]}-{numbered[route]}"
-            ships = group.fewest_ships
+            ships = group.ships
             lines.append(
                 Line(name=label, route=route, vessel=vessel, ships=ships, speed_knots=speed)
             )

@@ -2,18 +2,19 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from optimiser.branching import TIED
 from optimiser.budget import Budget
 from optimiser.deployments import deployment_of, within_limits
 from optimiser.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.export import write_model
 from optimiser.goal import Goal, goal_of, limits_of
-from optimiser.groups import Group, pools
+from optimiser.groups import Group, groups_for
 from optimiser.model import HIGHS, Model, Problem
-from optimiser.search import Result, relative_gap, repair, route_cargo, search
+from optimiser.search import EVERYWHERE, Result, relative_gap, route_cargo, search
 from optimiser.solution import Solution, as_plan, trimmed
 from scenarios.audit import audit
 from scenarios.case import Case
@@ -96,7 +97,7 @@ def cleanest(problem: Problem, budget: Budget) -> float | None:
 
 
 def _menu(problem: Problem, goal: Goal, start: Plan | None = None) -> list[Group]:
-    return pools(
+    return groups_for(
         problem.case,
         problem.constraints,
         time_counts="teu_hours" in goal.weights or "planned_teu_hours" in goal.limits,
@@ -120,11 +121,11 @@ def _free(
 ) -> Result:
     menu, first = _menu(problem, goal, start), goal.without_tie_break()
     if export:
-        write_model(Model(problem, [g for pool in menu for g in pool.split()], first), export)
+        write_model(Model(problem, menu, first), export)
     if reason := unreachable(problem, menu, given=False):
         raise InfeasibleError(reason)
-    best = _from_start(problem, menu, first, gap, start) if start else None
-    result = search(problem, menu, first, budget, gap=gap, best=best)
+    best = _from_start(problem, menu, first, start) if start else None
+    result = search(problem, menu, first, budget, gap=gap, best=best, exactly=bool(goal.tie_break))
     if result.bound == math.inf:
         if not diagnose:
             raise InfeasibleError(NO_PLAN)
@@ -134,11 +135,21 @@ def _free(
     if result.best is None:
         return result
     best, finished = _polished(problem, result.best, goal), result.finished
-    if goal.tie_break:
+    # Short of the exact optimum a cheap plan has no equals to speak of. But a fast plan can
+    # always be absurdly dear, as nothing has counted its cost yet.
+    if goal.tie_break and (result.ties is not None or goal.tie_break == "usd"):
         (name,) = goal.weights
-        held = {**goal.limits, name: best.totals[name] * (1 + 1e-9)}
-        second = Goal({goal.tie_break: 1.0}, held)
-        tied = search(problem, menu, second, budget, gap=gap, best=best, max_nodes=_TIE_BREAK_NODES)
+        held = {**goal.limits, name: best.totals[name] * (1 + TIED)}
+        tied = search(
+            problem,
+            menu,
+            Goal({goal.tie_break: 1.0}, held),
+            budget,
+            gap=gap,
+            best=best,
+            within=result.ties or EVERYWHERE,
+            max_nodes=_TIE_BREAK_NODES,
+        )
         if tied.best and tied.best is not best:
             best = _polished(problem, tied.best, goal)
         finished = finished and (tied.finished or not budget.spent)
@@ -155,18 +166,20 @@ def _polished(problem: Problem, solution: Solution, goal: Goal) -> Solution:
 
 
 def _from_start(
-    problem: Problem, menu: Sequence[Group], goal: Goal, gap: float, start: Plan
+    problem: Problem, menu: Sequence[Group], goal: Goal, start: Plan
 ) -> Solution | None:
-    """The start's lines as they are, or else with the ships that they need here."""
-    offered = {pool.option.key: pool for pool in menu}
-    exact, pooled = Counter[Group](), Counter[Group]()
-    for line in start.lines:
-        if pool := offered.get((line.route, line.vessel, line.speed_knots)):
-            ships = min(max(line.ships, pool.fewest_ships), pool.most_ships)
-            exact[Group(pool.option, ships, ships)] += 1
-            pooled[pool] += 1
-    found = route_cargo(problem, exact, goal, Budget()) if within_limits(problem, exact) else None
-    return (found and found.best) or repair(problem, pooled, goal, gap)
+    """The start's lines, each with the nearest number of ships on offer, if they can serve."""
+    offered = defaultdict(list)
+    for group in menu:
+        offered[group.option.key].append(group)
+    lines = Counter(
+        min(alike, key=lambda group: abs(group.ships - line.ships))
+        for line in start.lines
+        if (alike := offered[line.route, line.vessel, line.speed_knots])
+    )
+    if not within_limits(problem, lines):
+        return None
+    return route_cargo(problem, dict(lines), goal, Budget()).best
 
 
 def _given(

@@ -192,7 +192,7 @@ def _starting_plan(start: Plan | PathLike, case: Case, limits: Constraints, alph
 
 def _number(what: str, value: object, most: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
-        span = f"from 0 to {most:,.0f}" if most < math.inf else "of 0 or more"
+        span = f"from 0 to {most:,.10g}" if most < math.inf else "of 0 or more"
         raise InputError(f"{what} must be a number {span}, not {value!r}.")
     return float(value) + 0.0  # never a negative zero
 
@@ -200,7 +200,7 @@ def _number(what: str, value: object, most: float) -> float:
 def _search_options(
     gap: float, time_limit: float | None, solver: str
 ) -> tuple[float, float | None]:
-    gap = _number("The gap, a share such as 0.001 for 0.1%,", gap, 1)
+    gap = _number("The gap, a share such as 0.001 for 0.1%,", gap, 0.5)
     if time_limit is not None:
         time_limit = _number("The time limit, in seconds,", time_limit, math.inf)
     if solver != HIGHS:
