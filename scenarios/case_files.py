@@ -1,6 +1,5 @@
 """Reading a case from a folder of tables or from a workbook."""
 
-import codecs
 import re
 import typing
 from collections.abc import Iterable
@@ -17,7 +16,7 @@ from scenarios.errors import InputError, refuse
 from scenarios.files import PathLike, read_toml
 from scenarios.numerals import Mark, Numerals, shown_mark
 from scenarios.records import Spellings, build_records, number_cells, read_cell, read_values
-from scenarios.schema import Count, Frozen, about, explain
+from scenarios.schema import Count, Frozen, Name, about, explain
 from scenarios.tables import Layout, Table, header_key, read_sheet, read_table, text_of
 from scenarios.workbooks import Workbook, is_workbook
 
@@ -27,12 +26,14 @@ TABLES: dict[str, type[Frozen]] = {
     name: typing.get_args(Case.model_fields[name].annotation)[0] for name in MAX_ROWS
 }
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
+_ALIASES = {"vessel_type": "vessel", "max_speed_knots": "top_speed_knots"}
 _ADVICE = "set decimal_mark in the case's settings"
 
 
 class SettingsFile(Settings):
     """What holds for the whole case, and how its files are written."""
 
+    name: Name = about("Name of the case; by default its folder's or workbook's", default="")
     format_version: Annotated[Count, Field(ge=1)] = about(
         "Version of this format; a newer one is refused", default=FORMAT_VERSION
     )
@@ -47,9 +48,10 @@ class SettingsFile(Settings):
     @classmethod
     def _is_an_encoding(cls, name: str | None) -> str | None:
         try:
-            return name and codecs.lookup(name).name
+            "".encode(name or "ascii")
         except LookupError:
             raise ValueError(f"'{name}' is not an encoding; name one such as cp1252") from None
+        return name or None
 
 
 @dataclass
@@ -117,7 +119,7 @@ def _read_folder(folder: Path) -> _Source:
     try:
         given = read_toml(settings or folder / SETTINGS_FILE)
     except InputError as error:
-        found.problems.append(str(error))
+        found.problems.append(str(error).replace(str(folder / SETTINGS_FILE), SETTINGS_FILE))
     if given is not None:
         _take_settings(found, {"name": folder.resolve().name} | given, folder, SETTINGS_FILE, {})
     for name, paths in by_table.items():
@@ -127,7 +129,7 @@ def _read_folder(folder: Path) -> _Source:
                 table.source = paths[0].name
                 found.tables[name] = table
             except InputError as error:
-                found.problems.append(str(error))
+                found.problems.append(str(error).replace(str(paths[0]), paths[0].name))
     return found
 
 
@@ -151,8 +153,9 @@ def _read_workbook(path: Path) -> _Source:
 
 
 def _layout(name: str) -> Layout:
-    aliases = {"vessel_type": "vessel"} if "vessel" in TABLES[name].model_fields else {}
-    return Layout(list(TABLES[name].model_fields), MAX_ROWS[name], aliases)
+    columns = list(TABLES[name].model_fields)
+    aliases = {alias: column for alias, column in _ALIASES.items() if column in columns}
+    return Layout(columns, MAX_ROWS[name], aliases)
 
 
 def _is_there(found: _Source, name: str, candidates: list[str], wanted: str) -> bool:
@@ -265,4 +268,4 @@ def _cross_check(draft: Case, found: _Source) -> None:
         if table := found.tables.get(name):
             number = None if row is None else table.rows[row].number
             repeats = "" if twin is None else f"repeats row {table.rows[twin].number}: "
-            table.problems.append(f"{table.place(number, column)}: {repeats}{text}")
+            table.report(number, column, f"{repeats}{text}")

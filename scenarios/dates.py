@@ -13,6 +13,7 @@ _MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 ]
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?Z?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _TIME = re.compile(
     r"(?:,? (?:at )?|t)(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
@@ -32,6 +33,9 @@ def readings(cell: object) -> dict[DateOrder, datetime]:
     if isinstance(cell, date):
         moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
         return dict.fromkeys(ORDERS, moment)
+    if isinstance(cell, str) and _ISO.fullmatch(cell):  # by far the most common, so kept quick
+        with suppress(ValueError):
+            return dict.fromkeys(ORDERS, datetime.fromisoformat(cell))
     text = _WEEKDAY.sub("", " ".join(str(cell).lower().split()))
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups()[:3]) + (f" {compact[4]}{compact[5]}" if compact[4] else "")
@@ -48,7 +52,8 @@ def readings(cell: object) -> dict[DateOrder, datetime]:
 
 def settle_order(cells: Iterable[object]) -> DateOrder:
     """The one order under which most cells are dates, or a `ValueError` if orders disagree."""
-    found = [(cell, readings(cell)) for cell in dict.fromkeys(cells)]
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+    found = [(text, readings(text)) for text in texts if not _ISO.fullmatch(text)]
     fits = {order: sum(order in moments for _, moments in found) for order in ORDERS}
     best = [order for order in ORDERS if fits[order] == max(fits.values())]
     for cell, moments in found:

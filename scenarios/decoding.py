@@ -29,7 +29,11 @@ def decode(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
     if not (encoding or marked) and (page := _code_page(raw)):
         with suppress(UnicodeError):
             return _plain(raw.decode(page), path), page
-    raise InputError(f"{path}: not text in {encoding or 'a known encoding'}. Save it as CSV UTF-8.")
+    fault = f"not {encoding} text" if encoding else "not Unicode, and its code page is unclear"
+    raise InputError(
+        f"{path}: {fault}. Save it as CSV UTF-8, or state its encoding, such as cp1251: in a "
+        "case's settings, or with --encoding for a log."
+    )
 
 
 def _unmarked_utf16(raw: bytes) -> str | None:
@@ -46,7 +50,10 @@ def _code_page(raw: bytes) -> str | None:
             return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    # A few names often fit several code pages equally well, and then the user must say which.
+    best, second, *_ = [*from_bytes(sample, cp_isolation=_CODE_PAGES), None, None]
+    if best and second and (best.chaos, best.coherence) == (second.chaos, second.coherence):
+        return None
     return best.encoding if best else None
 
 

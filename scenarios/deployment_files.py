@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from scenarios.case import Case
-from scenarios.errors import refuse, suggest
+from scenarios.errors import suggest
 from scenarios.files import PathLike
 from scenarios.numerals import Numerals, shown_mark
 from scenarios.records import Spellings, build_records, number_cells, read_values
@@ -48,7 +48,7 @@ def read_services(path: Path, case: Case) -> tuple[tuple[Service, ...], list[str
                 row[column] = spellings.spell(row[column])
     services = build_records(table, Service, rows)
     _check(table, services, case)
-    refuse(path, (problem.removeprefix(f"{path.name}, ") for problem in table.problems))
+    table.refuse_problems(path)
     return services, table.notes
 
 
@@ -71,7 +71,8 @@ def _check(table: Table, services: tuple[Service, ...], case: Case) -> None:
         key = (route, vessel, service.ships_per_line, service.speed_knots)
         if route and vessel and (twin := first.setdefault(key, number)) != number:
             found[""] = f"repeats row {twin}. Keep one, and count both in its column lines."
-        table.problems += [f"{table.place(number, c)}: {text}" for c, text in found.items()]
+        for column, text in found.items():
+            table.report(number, column, text)
 
 
 def deployment_in(case_path: Path) -> Path | None:

@@ -72,12 +72,12 @@ def write_workbook_rows(
             for column, value in enumerate(map(_plain, row), 1):
                 if isinstance(value, float) and math.isinf(value):
                     value = str(value)
-                if isinstance(value, str):
+                if value and isinstance(value, str):
                     cell = sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
                     # The first marks it as text in the file; the second keeps it so when edited.
                     cell.data_type, cell.quotePrefix = "s", bool(_FORMULA.match(value))
                     widths[column] = max(widths.get(column, 8), len(value))
-                elif value is not None:
+                elif value not in (None, ""):
                     sheet.cell(number, column, value)
         for column, width in widths.items():
             sheet.cell(1, column).font = Font(bold=True)

@@ -47,7 +47,7 @@ class _Rot(Frozen):
 
 
 def read_rotations(path: Path) -> list[Published]:
-    text, _ = decode(path)
+    text, _ = decode(path, "latin-1")  # only codes and figures are used, never a port's name
     found = _from_json(path) if text.lstrip().startswith(("[", "{")) else _from_log(path, text)
     if not found:
         raise InputError(

@@ -25,7 +25,7 @@ CAPACITIES: dict[Capacity, tuple[float, float]] = {
 }
 _CANALS = {"panama": ("IsPanama", "panamaFee"), "suez": ("IsSuez", "suezFee")}
 _CHARTER, _BURN = "TC rate daily (fixed Cost)", "Bunker ton per day at designSpeed"
-_IDLE = "Idle Consumption ton/day"
+_IDLE, _VOLUME = "Idle Consumption ton/day", "FFEPerWeek"
 _CHARGES = {
     "CostPerFULL": ("load_usd_per_teu", "discharge_usd_per_teu"),
     "CostPerFULLTrnsf": ("transship_usd_per_teu",),
@@ -58,11 +58,11 @@ class Library:
 
     def demand(self, path: Path) -> list[Record]:
         by_pair = defaultdict(list)
-        numbers = ("FFEPerWeek", "Revenue_1")
+        numbers = (_VOLUME, "Revenue_1")
         rows = _read(path, ("Origin", "Destination"), numbers, optional=("TransitTime",))
         for row in rows:
             by_pair[row["Origin"].upper(), row["Destination"].upper()].append(row)
-        if parts := [row["FFEPerWeek"] for row in rows if not row["FFEPerWeek"].is_integer()]:
+        if parts := [row[_VOLUME] for row in rows if not row[_VOLUME].is_integer()]:
             fixed = self.file(f"{path.stem}_Fixed_Sep.csv")
             self.notes.append(
                 f"{path.name} has {len(parts)} demands such as {parts[0]:g} FFE, where the point "
@@ -160,8 +160,8 @@ class Library:
 
 
 def _demand(origin: str, destination: str, rows: list[Record]) -> Record:
-    ffe = sum(row["FFEPerWeek"] for row in rows)
-    usd = sum(row["FFEPerWeek"] * row["Revenue_1"] for row in rows)
+    ffe = sum(row[_VOLUME] for row in rows)
+    usd = sum(row[_VOLUME] * row["Revenue_1"] for row in rows)
     return {
         "origin": origin,
         "destination": destination,
@@ -188,8 +188,10 @@ def _read(
     table = read_table(path, Layout(columns, _MOST_ROWS))
     absent = [column for column in columns if column not in table.columns]
     refuse(path, (f"the column {column} is missing. Use LINERLIB's own file." for column in absent))
-    mark = shown_mark(table.cells((*numbers, *optional)))
-    numerals = Numerals(mark, table.delimiter, beside="." if table.delimiter == "\t" else None)
+    others = (column for column in (*numbers, *optional) if column != _VOLUME)
+    numerals = Numerals(shown_mark(table.cells(others)), table.delimiter)
+    # The published results took every point in a volume as a decimal point; `demand` says so.
+    volumes = Numerals(shown_mark(table.cells([_VOLUME])), table.delimiter, beside=".")
     records, seen = [], set()
     for number, cells in table.rows:
         record: Record = {column: text_of(cells.get(column, "")) for column in texts}
@@ -200,12 +202,12 @@ def _read(
             table.problems.append(f"{table.place(number)}: '{key}' stands twice. Keep one.")
         seen.add(key)
         for column in (*numbers, *optional):
-            cell = cells.get(column, "")
+            cell, reader = cells.get(column, ""), volumes if column == _VOLUME else numerals
             try:
                 is_blank = column in optional and cell in ("", "NULL", "null")
-                record[column] = None if is_blank else numerals.read(cell)
+                record[column] = None if is_blank else reader.read(cell)
             except ValueError as error:
-                table.problems.append(f"{table.place(number, column)}: {error}")
+                table.report(number, column, str(error))
         records.append(record)
-    refuse(path, (problem.removeprefix(f"{path.name}, ") for problem in table.problems))
+    table.refuse_problems(path)
     return records

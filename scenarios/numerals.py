@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +11,8 @@ _MARKS: tuple[Mark, ...] = (".", ",")
 _NAMES = {".": "point", ",": "comma"}
 # The delimiter of a CSV file is chosen to differ from its decimal mark.
 _USUAL = {",": ".", ";": ","}
+# A typeset minus, and the full-width signs and digits of East Asian keyboards.
+_LOOKALIKES = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in b"+,-.0123456789"}
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -25,7 +27,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _readings(text: str) -> dict[Mark, float]:
     """What the text means under each decimal mark with which it is a number at all."""
-    text = " ".join(text.replace("−", "-").split())
+    text = " ".join(text.translate(_LOOKALIKES).split())
     return {
         mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         for mark in _MARKS
@@ -53,7 +55,7 @@ class Numerals:
     beside: Mark | None = None
     advice: str = ""
 
-    def read(self, cell: object) -> float:
+    def read(self, cell: object, is_allowed: Callable[[float], bool] = lambda _: True) -> float:
         """A cell's number, or a `ValueError` that gives the fix."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
@@ -75,9 +77,11 @@ class Numerals:
             return readings[self.mark]
         if len(readings) == 1:
             return next(iter(readings.values()))
-        return readings[self._settle(text, readings)]
+        return readings[self._settle(text, readings, is_allowed)]
 
-    def _settle(self, text: str, readings: dict[Mark, float]) -> Mark:
+    def _settle(
+        self, text: str, readings: dict[Mark, float], is_allowed: Callable[[float], bool]
+    ) -> Mark:
         written: Mark = "." if "." in text else ","
         if written == _USUAL.get(self.delimiter):
             if self.beside in (None, written):
@@ -85,6 +89,8 @@ class Numerals:
         elif self.beside:
             return self.beside
         small, large = sorted(readings.values(), key=abs)
+        if is_allowed(small) and not is_allowed(large):
+            return written
         raise ValueError(
             f"'{text}' is ambiguous: it may be {large:.0f} or {small:g}. Write {large:.0f} or "
             f"{text}0{self.advice and ', or ' + self.advice}."

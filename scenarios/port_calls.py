@@ -81,16 +81,18 @@ def read_port_calls(path: Path, form: LogFormat) -> tuple[list[PortCall], list[s
     table = read_table(path, Layout(columns, MAX_CALLS), form.encoding)
     absent = (column for column in columns if column not in table.columns)
     refuse(path, (f"it has no column '{c}'. {suggest(c, table.others)}" for c in absent))
+    if len(table.problems) > len(table.misfits):  # the header itself is wrong
+        table.refuse_problems(path)
     for _, cells in table.rows:
         for column in [c for c, cell in cells.items() if c != form.port and _is_missing(cell)]:
             del cells[column]
     reader = _Reader(table, form)
-    calls = [call for row in table.rows if (call := reader.call(row))]
-    problems = [problem.removeprefix(f"{path.name}, ") for problem in table.problems]
-    if problems and form.skip_bad_rows:
-        table.notes.append(f"Bad rows left out: {len(problems):,}. The first is {problems[0]}")
-    elif problems:
-        refuse(f"{path} (--skip-bad-rows leaves such rows out)", problems, most=20)
+    rows = (row for row in table.rows if row.number not in table.misfits)
+    calls = [call for row in rows if (call := reader.call(row))]
+    if not form.skip_bad_rows:
+        table.refuse_problems(f"{path} (--skip-bad-rows leaves such rows out)")
+    elif problems := table.problems:
+        table.notes.append(f"Bad rows left out: {len(problems):,}. The first: {problems[0]}")
     if not calls:
         raise InputError(f"{path}: it holds no call that can be used. Check the columns named.")
     if form.wait and (blanks := sum(call.wait_hours is None for call in calls)):
@@ -104,6 +106,12 @@ def read_port_calls(path: Path, form: LogFormat) -> tuple[list[PortCall], list[s
         table.notes.append(f"{blanks:,} of {len(calls):,} calls have a blank wait, {fate}.")
         if form.blank_wait == "zero":
             calls = [call._replace(wait_hours=call.wait_hours or 0.0) for call in calls]
+    for noun, spans in (
+        ("wait", [call.wait_hours for call in calls if call.wait_hours]),
+        ("time at work", [call.handling_hours for call in calls if call.handling_hours]),
+    ):
+        if spans and not any(hours % 24 for hours in spans):
+            table.notes.append(f"Every {noun} is whole days. Check that the log has times of day.")
     return sorted(calls, key=lambda call: call.moment), table.notes
 
 
@@ -142,7 +150,7 @@ class _Reader:
             )
         except _BadCellError as error:
             column, text = error.args
-            self.table.problems.append(f"{self.table.place(row.number, column)}: {text}")
+            self.table.report(row.number, column, text)
             return None
 
     def _span(self, row: Row, span: Span | None) -> float | None:

@@ -5,7 +5,7 @@ import re
 import typing
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, partial
 from typing import Any, Literal
 
 from pydantic import ValidationError
@@ -19,6 +19,7 @@ Kind = Literal["number", "text", "choice", "list"]
 
 _UNIT_WORDS = {"usd", "teu", "per", "hours", "hour", "days", "week", "weeks", "knots", "nm", "m"}
 _OTHER_UNITS = {"h", "hrs", "ft", "feet", "km", "eur", "ffe", "feu", "kn", "kts", "day", "tonnes"}
+_ALIKE = 0.8
 _DOLLARS = re.compile(r"^(?:US ?\$|\$|USD) ?| ?(?:\$|USD)$")
 
 
@@ -76,7 +77,7 @@ def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[d
             try:
                 values[column] = read_cell(model, column, cell, numerals)
             except ValueError as error:
-                table.problems.append(f"{table.place(number, column)}: {error}")
+                table.report(number, column, str(error))
                 values[column] = None
         rows.append(values)
     return rows
@@ -88,11 +89,20 @@ def read_cell(model: type[Frozen], column: str, cell: object, numerals: Numerals
     kind = kinds(model)[column]
     if kind == "number":
         is_money = isinstance(cell, str) and "usd" in column
-        number = numerals.read(_DOLLARS.sub("", str(cell)) if is_money else cell)
+        bare = _DOLLARS.sub("", str(cell)) if is_money else cell
+        number = numerals.read(bare, partial(_is_allowed, model, column))
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
     if kind == "list":
         return split_list(column, text_of(cell))
     return fold(text_of(cell)) if kind == "choice" else text_of(cell)
+
+
+def _is_allowed(model: type[Frozen], column: str, number: float) -> bool:
+    try:
+        model.model_validate({column: number})
+    except ValidationError as error:
+        return all(detail["loc"] != (column,) for detail in error.errors())
+    return True
 
 
 def build_records(
@@ -109,14 +119,14 @@ def build_records(
                 column = str(detail["loc"][0])
                 if column in table.columns and column not in wrong:
                     text = _explain_cell(model, detail)
-                    table.problems.append(f"{table.place(number, column)}: {text}")
+                    table.report(number, column, text)
                 wrong.add(column)
         if wrong:
             blanks = {"number": math.nan, "list": ()}
             stand_ins: dict[str, Any] = {
                 column: blanks.get(kinds(model)[column], "") for column in wrong
             }
-            record = model.model_construct(**(values | stand_ins))
+            record = typing.cast(Model, model.model_construct(**(values | stand_ins)))
         records.append(record)
     return tuple(records)
 
@@ -152,21 +162,22 @@ def _check_header(table: Table, model: type[Frozen]) -> None:
 
 
 def _meant(header: str, absent: list[str]) -> str | None:
-    """The absent column that a header is a slip for, or names with another unit or none."""
+    """The absent column that a header is a slip for, or names with other units or more words."""
 
-    def stem(name: str) -> str:
+    def stem(name: str) -> list[str]:
         words = re.findall(r"[^\W_]+", fold(name))
-        return "".join(word for word in words if word not in _UNIT_WORDS | _OTHER_UNITS)
+        return [word for word in words if word not in _UNIT_WORDS | _OTHER_UNITS]
 
     def likeness(column: str) -> float:
-        pairs = [(header_key(header), header_key(column)), (stem(header), stem(column))]
-        return max(
-            0.85 if a != b and sorted(a) == sorted(b) else SequenceMatcher(None, a, b).ratio()
-            for a, b in pairs
-            if a and b
-        )
+        ours, theirs = stem(column), stem(header)
+        pairs = [(header_key(header), header_key(column)), ("".join(theirs), "".join(ours))]
+        has_unit = not _UNIT_WORDS.isdisjoint(column.split("_"))
+        is_longer = has_unit and ours and set(ours) <= set(theirs)
+        is_jumbled = any(a and sorted(a) == sorted(b) for a, b in pairs)
+        ratios = (SequenceMatcher(None, a, b).ratio() for a, b in pairs if a and b)
+        return max(_ALIKE if is_longer or is_jumbled else 0.0, *ratios)
 
     if header.startswith("#") or len(header) > 100 or not absent:
         return None
     nearest = max(absent, key=likeness)
-    return nearest if likeness(nearest) >= 0.8 else None
+    return nearest if likeness(nearest) >= _ALIKE else None

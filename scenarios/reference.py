@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from scenarios.case_checks import MAX_ROWS
 from scenarios.case_files import SETTINGS_FILE, TABLES, SettingsFile
-from scenarios.constraints import Constraints
+from scenarios.constraint_files import ConstraintFile
 from scenarios.deployment_files import Service
 from scenarios.scenario import Scenario
 from scenarios.schema import LARGEST, Frozen
@@ -24,6 +24,10 @@ network and which file forms are read.
 An optional column may be left out, and a blank cell takes the default. No number may be above
 {LARGEST:,.0f}, and no name longer than 200 characters.
 """
+_EXTENDS = (
+    'With `extends = "NAME"`, a file starts from a bundled scenario or another file. Tables merge '
+    "key by key, but one that names its `distribution` or `kind` starts afresh."
+)
 _BOUNDS = {"gt": "above {:g}", "ge": "from {:g}", "le": "to {:g}"}
 
 
@@ -49,8 +53,9 @@ def reference() -> str:
     for name, model in TABLES.items():
         parts.append(_section(f"{name}.csv", model, "Column", f"At most {MAX_ROWS[name]:,} rows."))
     parts += ["## Deployment\n", _section("deployment.csv", Service, "Column")]
-    for title, root in (("Constraint set", Constraints), ("Scenario", Scenario)):
-        parts += [f"## {title}\n", _section(f"{title} file (TOML)", root, "Setting")]
+    files = (("Constraint set", ConstraintFile, ""), ("Scenario", Scenario, _EXTENDS))
+    for title, root, remark in files:
+        parts += [f"## {title}\n", _section(f"{title} file (TOML)", root, "Setting", remark)]
         parts += [_section(m.__name__, m, "Setting") for m in dict.fromkeys(_nested(root))]
     return "\n".join(parts)
 

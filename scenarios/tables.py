@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenarios.decoding import decode
-from scenarios.errors import InputError
+from scenarios.errors import InputError, refuse
 from scenarios.exports import unguarded
 from scenarios.workbooks import Workbook, is_workbook
 
@@ -42,10 +42,24 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    misfits: set[int] = field(default_factory=set)
 
     def place(self, number: int | None = None, column: str = "") -> str:
         parts = (self.source, number and f"row {number}", column and f"column {column}")
         return ", ".join(part for part in parts if part)
+
+    def report(self, number: int | None, column: str, text: str) -> None:
+        if number not in self.misfits:
+            self.problems.append(f"{self.place(number, column)}: {text}")
+
+    def report_misfit(self, number: int, text: str) -> None:
+        """A row whose cells are out of place, so that nothing more is worth saying about them."""
+        self.report(number, "", text)
+        self.misfits.add(number)
+
+    def refuse_problems(self, source: object) -> None:
+        own_name = re.compile(f"^{re.escape(self.source)}[,:] ")
+        refuse(source, (own_name.sub("", problem) for problem in self.problems))
 
     def cells(self, columns: Iterable[str]) -> Iterator[object]:
         return (row.cells.get(column) for column in columns for row in self.rows)
@@ -119,6 +133,8 @@ def read_table(path: Path, layout: Layout, encoding: str | None = None, sheet: s
 
 def read_sheet(book: Workbook, sheet: str, layout: Layout) -> Table:
     table = Table(f"sheet {sheet}")
+    if book.count_rows(sheet) > layout.most_rows + HEADER_WITHIN_ROWS:
+        raise _too_long(table, layout)
     _fill(table, book.rows(sheet), layout.best_header(book.rows(sheet))[1], layout)
     return table
 
@@ -178,26 +194,18 @@ def _fill(table: Table, rows: Iterable[Sequence[object]], header_row: int, layou
         if row == header or all(cell is None for cell in row):
             continue
         if len(widths) == layout.most_rows:
-            raise InputError(
-                f"{table.source}: more than the limit of {layout.most_rows:,} rows. Use fewer."
-            )
+            raise _too_long(table, layout)
         widths[number] = len(row)
         if is_text_file and (problem := _misfit(row, len(header), table.delimiter)):
-            table.problems.append(f"{table.place(number)}: {problem}")
-            del widths[number]
-            if len(table.problems) > layout.most_rows:
-                return
-            continue
+            table.report_misfit(number, problem)
         cells = {c: row[i] for c, i in used.items() if i < len(row) and row[i] is not None}
         if cells:
             table.rows.append(Row(number, cells))
     # An unquoted 5,200 pushes its row to the right, unseen if the last column is blank.
-    if is_text_file and min(widths.values(), default=0) == len(header):
-        table.problems += [
-            f"{table.place(number)}: {_too_wide(width, len(header), table.delimiter)}"
-            for number, width in widths.items()
-            if width > len(header)
-        ]
+    if is_text_file and min(widths.values(), default=0) <= len(header):
+        for number, width in widths.items():
+            if width > len(header):
+                table.report_misfit(number, _too_wide(width, len(header), table.delimiter))
 
 
 def _misfit(row: Sequence[object], width: int, delimiter: str) -> str | None:
@@ -205,6 +213,12 @@ def _misfit(row: Sequence[object], width: int, delimiter: str) -> str | None:
         if isinstance(cell, str) and cell.partition("\n")[2].count(delimiter) >= max(width - 1, 1):
             return "a quotation mark opens here and swallows the rows below. Close it."
     return _too_wide(len(row), width, delimiter) if any(row[width:]) else None
+
+
+def _too_long(table: Table, layout: Layout) -> InputError:
+    return InputError(
+        f"{table.source}: more than the limit of {layout.most_rows:,} rows. Use fewer."
+    )
 
 
 def _too_wide(cells: int, width: int, delimiter: str) -> str:

@@ -1,6 +1,7 @@
 """The cells of an Excel workbook, as they were last calculated."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,6 +14,8 @@ from scenarios.files import MAX_FILE_BYTES, read_bytes
 
 _OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers")
 _LAST_ROW = 1_048_576
+_ROW_END = re.compile(rb"</(?:\w+:)?row>")
+_CONTENT = re.compile(rb"[^>\s]\s*</(?:\w+:)?[vt]>")
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,15 @@ class Workbook:
                 "Remove the sheets that are not needed, or use CSV."
             )
         self.sheets = [sheet.title for sheet in self._values.worksheets]
+
+    def count_rows(self, sheet: str) -> int:
+        """The rows that hold something, counted in the raw XML: parsing it takes far longer."""
+        view: Any = self._values[sheet]
+        try:
+            with view._get_source() as source:
+                return sum(1 for row in _ROW_END.split(source.read()) if _CONTENT.search(row))
+        except Exception as error:
+            raise self._damaged() from error
 
     def rows(self, sheet: str) -> Iterator[list[object]]:
         """Every row from the first, blank ones included."""

@@ -86,11 +86,3 @@ def import_linerlib(
     )
     files = write_case(imported.case, path, remarks=imported.remarks, services=imported.services)
     return Written(imported.case, tuple(files), imported.notes)
-
-
-def __getattr__(name: str) -> object:  # TEMPORARY
-    if name != "calibrate":
-        raise AttributeError(name)
-    from linertwin._api.calibrating import calibrate
-
-    return calibrate

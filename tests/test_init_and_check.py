@@ -1,0 +1,129 @@
+"""Starting and checking a case, its deployment table, exported tables and the reference."""
+
+import csv
+import json
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from small_cases import TRIANGLE, random_case, triangle
+
+import linertwin
+from linertwin import Case, InputError
+from scenarios.deployment_files import Service, read_deployment
+from scenarios.exports import write_csv, write_workbook
+from scenarios.reference import reference
+
+
+def renamed(case, **names):
+    text = case.model_dump_json()
+    for old, new in names.items():
+        text = text.replace(f'"{old}"', json.dumps(new))
+    return Case.model_validate_json(text)
+
+
+@pytest.mark.parametrize("name", ["mine", "mine.xlsx"])
+def test_the_starter_checks_plans_and_runs(cli, tmp_path, name):
+    files = json.loads(cli("init", name, "--json").stdout)["files"]
+    assert json.loads(cli("check", name, "--json").stdout)["warnings"] == []
+    case, deployment = tmp_path / name, tmp_path / files[-2]
+    today = linertwin.plan(case, alpha=0, deployment=deployment)
+    assert [line.ships for line in today.lines] == [9, 9, 1]
+    assert not list(linertwin.load_scenario(tmp_path / files[-1]).problems(today.case))
+
+
+@pytest.mark.parametrize("name", ["copy", "copy.xlsx"])
+@pytest.mark.parametrize(
+    "names",
+    [
+        {"A": "NA", "B": "null", "C": "007", "slow": "1e5", "oil": "TRUE"},
+        {"A": "=1+1", "B": "<script>", "C": "'=x", "ocean": "@SUM(A1)", "triangle": "-2"},
+        {"A": 'a,"b";c', "B": "#N/A", "C": "上海|港", "slow": "'s-Hertogenbosch", "ocean": "# 1"},
+    ],
+)
+def test_awkward_names_read_back_and_are_never_formulas(tmp_path, name, names):
+    case = renamed(triangle(), **names)
+    written = linertwin.init(tmp_path / name, source=case)
+    assert linertwin.load_case(tmp_path / name) == case
+    if name.endswith(".xlsx"):
+        book = openpyxl.load_workbook(tmp_path / name)
+        assert {c.data_type for sheet in book for row in sheet.rows for c in row} == {"n", "s"}
+    else:
+        text = "".join(path.read_text("utf-8") for path in written.files[1:])
+        assert not [c for row in csv.reader(text.splitlines()) for c in row if c[:1] in {"=", "@"}]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_case_reads_back_from_csv(tmp_path, seed):
+    case = random_case(seed, optional_demand=True)
+    assert linertwin.init(tmp_path, source=case).case == case
+
+
+def test_a_copy_keeps_its_credits_and_is_not_overwritten_unasked(tmp_path):
+    linertwin.init(tmp_path, source="china-us")
+    assert "Herrera Rodriguez, Agrell" in (tmp_path / "case.toml").read_text("utf-8")
+    with pytest.raises(InputError, match="--overwrite"):
+        linertwin.init(tmp_path)
+    assert linertwin.load_case(tmp_path) == linertwin.load_case("china-us")
+    assert len(linertwin.init(tmp_path, overwrite=True).case.ports) == 5
+
+
+def test_a_name_that_would_not_read_back_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot be written"):
+        linertwin.init(tmp_path, source=renamed(triangle(), A="x > y"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_check_warns_of_demand_that_no_route_connects():
+    warnings = linertwin.check(triangle(vessels=TRIANGLE["vessels"][:2])).warnings
+    assert warnings[0] == "Route 'inland' cannot run: the fleet has no rail vessel."
+    assert warnings[1].startswith("No route connects A to C (300 TEU a week), so no plan exists")
+    assert linertwin.check(triangle()).warnings == linertwin.check("china-us").warnings == ()
+
+
+def test_list_names_everything_bundled(cli):
+    listed = json.loads(cli("list", "--json").stdout)
+    known = {"cases": "china-us", "constraints": "co2-cap", "scenarios": "calm", "policies": "hold"}
+    assert all(listed[kind][name] for kind, name in known.items())
+
+
+def test_a_deployment_takes_the_cases_spelling(tmp_path):
+    path = tmp_path / "today.csv"
+    text = "Our services\nRoute;Vessel type;Ships per line;Speed knots\n OCEAN ;Slow;2;10,5\n"
+    path.write_text(text, "utf-16")
+    assert read_deployment(path, triangle()) == (
+        Service(route="ocean", vessel="slow", ships_per_line=2, lines=1, speed_knots=10.5),
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("", "lists no service"),
+        ("r11,v13,0,1", "row 2, column ships_per_line: should be greater than or equal to 1"),
+        ("r111,v13,4,1", "row 2, column route: the case has no route 'r111'. Did you mean 'r11'"),
+        ("r11,hull-5000,4,1", "is a class. Name one of its types: v11, v12, v13"),
+        ("r11,v13,4,1\nR11,v13,4,2", "row 3: repeats row 2"),
+    ],
+)
+def test_a_wrong_deployment_is_refused(tmp_path, rows, words):
+    (tmp_path / "today.csv").write_text(f"route,vessel,ships_per_line,lines\n{rows}")
+    with pytest.raises(InputError, match=words):
+        read_deployment(tmp_path / "today.csv", linertwin.load_case("china-us"))
+
+
+def test_exports_keep_text_as_text_and_numbers_as_numbers(tmp_path):
+    frame = pd.DataFrame({"=name": ["=1+1", "NA", None], "usd": [-1.5, float("nan"), 2.0]})
+    write_csv(frame, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "'=name,usd\n'=1+1,-1.5\nNA,\n,2.0\n"
+    write_workbook({"a/b": frame}, tmp_path / "t.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx", data_only=True)["a_b"]
+    assert list(sheet.values) == [("=name", "usd"), ("=1+1", -1.5), ("NA", None), (None, 2)]
+
+
+def test_the_reference_is_current():
+    page = Path(__file__).parents[1] / "docs" / "reference.md"
+    assert page.read_text("utf-8") == reference(), (
+        "run: python -m scenarios.reference > docs/reference.md"
+    )
