@@ -1,0 +1,173 @@
+"""A map of a plan's network, with its weekly flows."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from analysis.figures import style
+from analysis.figures.labels import Label, place_labels
+from analysis.figures.one_plan import pick
+from analysis.figures.seas import Floats, Place, geography, sea_ways
+from analysis.figures.style import INK, PLANNED, REALISED, SMALL, plain
+from analysis.outcomes import Results, outcomes_of
+from analysis.wording import listed, number
+from scenarios.deployment import leg_loads, ride_flows
+from scenarios.plan import Plan
+
+_WIDTH_INCHES, _WIDEST_POINTS = 10.0, 7.0
+_MOST_NAMED = 15  # With more ports, there is room only for their codes.
+
+
+class _Link(NamedTuple):
+    start: str
+    end: str
+    mode: str
+    by_canal: bool
+
+
+@style.styled
+def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
+    """Ports and planned flows, both directions together. Sea legs are schematic.
+
+    A case with too few coordinates is drawn as a ring of ports.
+    """
+    if isinstance(results, Plan):
+        drawn = results
+    else:
+        drawn = pick(outcomes_of(results), plan, None, None).plan
+    flows, ports = _flows(drawn), drawn.case.port
+    volume: defaultdict[str, float] = defaultdict(float)
+    for link, teu in flows.items():
+        volume[link.start] += teu
+        volume[link.end] += teu
+    places = {
+        code: (port.longitude, port.latitude)
+        for code in volume
+        if (port := ports[code]).longitude is not None and port.latitude is not None
+    }
+    title = f"Planned flows: {drawn.name}"
+    if 2 * len(places) > len(volume):
+        if missing := [code for code in volume if code not in places]:
+            title += f". Left out for lack of coordinates: {listed(missing, 4)}"
+        ways = _ways([x for x in flows if x.start in places and x.end in places], places)
+        figure, axes, places = _map(title, ways, places)
+    else:
+        turns = np.linspace(0, 2 * math.pi, len(volume), endpoint=False)
+        places = {code: (math.sin(a), math.cos(a)) for code, a in zip(volume, turns, strict=True)}
+        ways = {link: np.array([places[link.start], places[link.end]]) for link in flows}
+        figure = style.chart(f"{title} (no coordinates, so not a map)", (_WIDTH_INCHES, 4.6))
+        axes = figure.add_subplot(xlim=(-2, 2), ylim=(-1.2, 1.2), aspect="equal")
+        axes.set_axis_off()
+
+    most = max(flows.values(), default=0) or 1.0
+    for link, way in ways.items():
+        for turn in (-360, 0, 360):
+            axes.plot(way[:, 0] + turn, way[:, 1], **_look(link.mode, flows[link] / most))
+    if places:
+        xs, ys = zip(*places.values(), strict=True)
+        axes.plot(xs, ys, "o", color=INK, markeredgecolor="white", markersize=5.5, zorder=4)
+    _legend(figure, most, {link.mode for link in ways})
+    is_roomy = len(places) <= _MOST_NAMED
+    labels = [
+        Label(places[code], plain((is_roomy and ports[code].name) or code, 20))
+        for code in sorted(places, key=lambda code: -volume[code])
+    ]
+    place_labels(figure, axes, labels, places.values())
+    return figure
+
+
+def _flows(plan: Plan) -> dict[_Link, float]:
+    flows: defaultdict[_Link, float] = defaultdict(float)
+    rides = ride_flows(plan.itineraries)
+    for line in plan.lines:
+        run = line.rotation(plan.case, plan.constraints)
+        loads = leg_loads(run, rides[line.name])
+        for call, after, teu in zip(run.calls, run.calls[1:] + run.calls[:1], loads, strict=True):
+            start, end = sorted((call.port.port, after.port.port))
+            flows[_Link(start, end, run.route.mode, bool(call.canals))] += teu
+    return flows
+
+
+def _ways(links: list[_Link], places: dict[str, Place]) -> dict[_Link, Floats]:
+    ways, by_start = {}, defaultdict(list)
+    for link in links:
+        if link.mode == "sea":
+            by_start[link.start, link.by_canal].append(link)
+        else:
+            ways[link] = track = np.array([places[link.start], places[link.end]])
+            track[:, 0] = np.unwrap(track[:, 0], period=360)
+    for (start, by_canal), own in by_start.items():
+        found = sea_ways(places[start], [places[link.end] for link in own], by_canal)
+        ways.update(zip(own, found, strict=True))
+    return ways
+
+
+def _map(
+    title: str, ways: dict[_Link, Floats], places: dict[str, Place]
+) -> tuple[Figure, Axes, dict[str, Place]]:
+    """The world, cut where the network is not. Returns the places as that cut moves them."""
+    points = np.vstack([list(places.values()), *map(_dense, ways.values())])
+    longitudes = np.sort(points[:, 0] % 360)
+    gaps = np.diff(longitudes, append=longitudes[0] + 360)
+    west = (longitudes[gaps.argmax()] + gaps.max() + 180) % 360 - 180 - 1e-6
+    width, (south, north) = 360 - gaps.max(), (points[:, 1].min(), points[:, 1].max())
+    stretch = 1 / max(0.5, math.cos(math.radians((south + north) / 2)))
+    tall = max((north - south) * 1.3 + 2, 0.36 * width / stretch)
+    wide = min(360, max(width * 1.16 + 2, 1.7 * tall * stretch))
+    figure = style.chart(title, (_WIDTH_INCHES, 1.1 + 9.3 * tall * stretch / wide))
+    middle = west + width / 2, (south + north) / 2
+    axes = figure.add_subplot(aspect=stretch, facecolor="#f3f8fb")
+    rings = [ring + np.array([t, 0]) for ring in geography()["land"] for t in (-360, 0, 360)]
+    left, right = middle[0] - wide / 2, middle[0] + wide / 2
+    seen = [ring for ring in rings if ring[:, 0].max() > left and ring[:, 0].min() < right]
+    axes.add_collection(PolyCollection(seen, facecolors="#dfe2dc", linewidths=0))
+    axes.set(xlim=(left, right), ylim=(middle[1] - tall / 2, middle[1] + tall / 2))
+    axes.grid(visible=False)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0, labelsize=SMALL)
+    for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 3, 6, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda x, _, sides=sides: _degrees(x, sides)))
+    return figure, axes, {k: (west + (x - west) % 360, y) for k, (x, y) in places.items()}
+
+
+def _dense(way: Floats) -> Floats:
+    return np.linspace(way[:-1], way[1:], 200).reshape(-1, 2)
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = round((value + 180) % 360 - 180, 6)
+    return f"{abs(value):g}°{sides[int(value > 0)] if value % 180 else ''}"
+
+
+def _look(mode: str, share: float) -> dict[str, Any]:
+    is_sea = mode == "sea"
+    return {
+        "color": PLANNED if is_sea else REALISED,
+        "linewidth": max(0.5, _WIDEST_POINTS * share),
+        "linestyle": "solid" if is_sea else (0, (2, 1)),
+        "alpha": 0.6 if is_sea else 0.9,
+        "solid_capstyle": "round",
+        "zorder": 2 if is_sea else 3,
+    }
+
+
+def _legend(figure: Figure, most: float, modes: set[str]) -> None:
+    entries: list[tuple[Artist, str]] = []
+    if "sea" in modes:
+        for teu in (float(f"{most * share:.1g}") for share in (0.2, 0.9)):
+            line = Line2D([], [], **_look("sea", teu / most))
+            entries.append((line, f"{number(teu)} TEU a week, both directions together"))
+    if "rail" in modes:
+        teu = float(f"{most / 4:.1g}")
+        entries.append((Line2D([], [], **_look("rail", teu / most)), f"{number(teu)} by rail"))
+    if entries:
+        style.legend(figure, entries)

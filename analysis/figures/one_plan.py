@@ -1,0 +1,188 @@
+"""One plan when executed: its bridges, its weeks and its service by destination."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from analysis.figures import style
+from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
+from analysis.frontiers import rank
+from analysis.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
+from analysis.result_tables import service_rows
+from analysis.wording import number, part_name
+
+# For each bridge: its subject, its unit and the decimals shown.
+_BRIDGES = {
+    "days": ("Transit time", "Days per TEU", 2),
+    "cost": ("Cost", "USD per TEU", 1),
+    "co2": ("CO₂", "Tonnes of CO₂ a week", 0),
+}
+_WEEKLY = {
+    "ships_queueing": "Ships queueing, mean number",
+    "backlog_teu": "Backlog, TEU",
+    "in_transit_teu": "Cargo booked and not yet delivered, TEU",
+    "days_per_teu": "Transit time of the week’s bookings, days",
+}
+_MOST_DESTINATIONS = 20
+_MOST_DAYS = 1e6
+_NO_RUN = "No run has this figure."
+
+
+def pick(outcomes: Outcomes, plan: str | None, scenario: str | None, policy: str | None) -> Outcome:
+    """By default, the first constraint set's leader under the main setting."""
+    plan = plan or rank(outcomes, outcomes.group(None), outcomes.main).featured.name
+    name = chosen("plan", plan, outcomes.batch.plans)
+    return outcomes.every[name, outcomes.setting(scenario, policy)]
+
+
+def _title(subject: str, outcomes: Outcomes, outcome: Outcome) -> str:
+    verdict = "" if outcome.stable else " (unstable)"
+    return f"{subject}: {outcome.name} under {outcomes.title(outcome.setting)}{verdict}"
+
+
+@style.styled
+def bridge(
+    results: Results,
+    *,
+    of: Literal["days", "cost", "co2"] = "days",
+    plan: str | None = None,
+    scenario: str | None = None,
+    policy: str | None = None,
+) -> Figure:
+    """A waterfall from the planned figure to the realised mean."""
+    outcomes = outcomes_of(results)
+    outcome = pick(outcomes, plan, scenario, policy)
+    subject, unit, decimals = _BRIDGES[chosen("of", of, _BRIDGES)]
+    rows = outcome.rows_of(outcomes.batch.bridges)
+    parts: dict[str, float] = dict(rows.loc[rows["bridge"] == of, ["part", "mean"]].to_numpy())
+    figure = style.chart(_title(subject, outcomes, outcome), (5.0, 3.7))
+    axes = figure.add_subplot()
+    if not parts or not math.isfinite(realised := sum(parts.values())):
+        style.nothing_to_show(axes, _NO_RUN)
+        return figure
+
+    planned = parts.pop("planned")
+    steps = {part_name(k).capitalize(): x for k, x in parts.items() if round(x, decimals)}
+    if round(rest := realised - planned - sum(steps.values()), decimals):
+        steps["Other"] = rest
+    levels = planned + np.cumsum([0, *steps.values()])
+    span = float(np.ptp(levels)) or 0.01 * planned or 1.0
+    for row, (start, step) in enumerate(zip(levels, steps.values(), strict=False), 1):
+        axes.barh(row, step, 0.62, start, color=REALISED if step > 0 else PLANNED)
+        axes.plot([start] * 2, [row - 1, row], color=FAINT, linewidth=0.8, zorder=0.9)
+        text = number(step, decimals, signed=True)
+        axes.text(max(start, start + step) + span / 50, row, text, va="center", fontsize=SMALL)
+    last = len(steps) + 1
+    axes.plot([levels[-1]] * 2, [last - 1, last], color=FAINT, linewidth=0.8, zorder=0.9)
+    # The axis does not start at zero, so the totals are marks: a bar's length would mislead.
+    for row, level in ((0, planned), (last, realised)):
+        axes.plot(level, row, marker="|", markersize=13, markeredgewidth=3, color=INK)
+        axes.text(level + span / 30, row, number(level, decimals), va="center", fontweight="bold")
+    axes.set_yticks(range(last + 1), ["Planned", *steps, "Realised"], fontsize=SMALL)
+    axes.set(xlim=(levels.min() - span / 20, levels.max() + span * 0.42), ylim=(last + 0.7, -0.7))
+    axes.grid(axis="y", visible=False)
+    axes.tick_params(axis="y", length=0)
+    style.numbered(axes.xaxis, unit, ticks=3 if of == "co2" else 5)
+    return figure
+
+
+@style.styled
+def weekly(
+    results: Results,
+    *,
+    plan: str | None = None,
+    scenario: str | None = None,
+    policy: str | None = None,
+) -> Figure:
+    """Queues, backlog and recovery, week by week. By default, under the first disruption."""
+    outcomes = outcomes_of(results)
+    scenario = scenario or next((x.scenario for x in outcomes.disrupted), None)
+    outcome = pick(outcomes, plan, scenario, policy)
+    usual = pick(outcomes, outcome.name, None, policy)
+    weeks, usual_weeks = (x.rows_of(outcomes.batch.weekly) for x in (outcome, usual))
+    figure = style.chart(_title("Week by week", outcomes, outcome), (5.0, 6.6))
+    if weeks.empty:
+        style.nothing_to_show(figure.add_subplot(), _NO_RUN)
+        return figure
+
+    rules = outcomes.batch.scenarios[outcome.setting.scenario].disruptions.values()
+    spells = [
+        (rule.start_day, rule.start_day + (days if isinstance(days, float) else _MOST_DAYS))
+        for rule in rules
+        if rule.start_day is not None and isinstance(days := rule.days, float | str)
+    ]
+    has_reference = usual.setting not in (outcome.setting, *outcomes.disrupted)
+    for axes, (column, name) in zip(figure.subplots(4, sharex=True), _WEEKLY.items(), strict=True):
+        band = weeks[f"{column}_p5"], weeks[f"{column}_p95"]
+        axes.fill_between(weeks["week"], *band, color=REALISED, alpha=0.18, linewidth=0)
+        axes.plot(weeks["week"], weeks[column], color=REALISED, marker="." * (len(weeks) < 9))
+        if has_reference:
+            axes.plot(
+                usual_weeks["week"], usual_weeks[column], color=PLANNED, linestyle=(0, (3, 2))
+            )
+        for start, end in spells:  # Week 1 is drawn at 1, and covers days 0 to 7.
+            axes.axvspan(start / 7 + 0.5, end / 7 + 0.5, color=FAINT, alpha=0.55, linewidth=0)
+        axes.set_title(name, loc="left", fontsize=9, pad=3)
+        axes.set_xlim(0.5, len(weeks) + 0.5)
+        style.numbered(axes.yaxis, "", ticks=4)
+    axes.set_xlabel("Week")
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+
+    entries: list[tuple[Artist, str]] = [
+        (Line2D([], [], color=REALISED), f"Mean of {len(outcome.runs)}"),
+        (Patch(color=REALISED, alpha=0.18, linewidth=0), "5th to 95th percentile"),
+    ]
+    if has_reference:
+        name = f"Under {plain(usual.setting.scenario, 16)}{'' if usual.stable else ' (unstable)'}"
+        entries.append((Line2D([], [], color=PLANNED, linestyle=(0, (3, 2))), name))
+    if spells:
+        entries.append((Patch(color=FAINT, alpha=0.55, linewidth=0), "Disruption"))
+    style.legend(figure, entries, columns=2)
+    return figure
+
+
+@style.styled
+def service(
+    results: Results,
+    *,
+    plan: str | None = None,
+    scenario: str | None = None,
+    policy: str | None = None,
+) -> Figure:
+    """Planned and realised transit time to each destination; the 20 largest, if there are more."""
+    outcomes = outcomes_of(results)
+    outcome = pick(outcomes, plan, scenario, policy)
+    every = service_rows(outcomes, outcome)
+    rows = sorted(every[:_MOST_DESTINATIONS], key=lambda row: row["days_per_teu"])
+    subject = "By destination" if len(rows) == len(every) else f"Largest {len(rows)} destinations"
+    figure = style.chart(_title(subject, outcomes, outcome), (5.0, 1.8 + 0.22 * len(rows)))
+    axes = figure.add_subplot()
+    if not rows:
+        style.nothing_to_show(axes, _NO_RUN)
+        return figure
+    places, ports = range(len(rows)), outcome.plan.case.port
+    planned, mean, tail = (
+        [row[key] for row in rows]
+        for key in ("planned_days", "days_per_teu", "worst_origin_p95_days")
+    )
+    axes.hlines(places, planned, mean, color=FAINT, linewidth=2)
+    marks = [
+        (axes.plot(planned, places, "s", color=PLANNED, markersize=4.5)[0], "Planned"),
+        (axes.plot(mean, places, "o", color=REALISED)[0], "Realised mean"),
+        (
+            axes.plot(tail, places, "|", color=MUTED, markersize=8)[0],
+            "95th percentile, worst origin",
+        ),
+    ]
+    names = [plain(ports[row["destination"]].name or row["destination"], 20) for row in rows]
+    axes.set_yticks(places, names, fontsize=SMALL)
+    axes.set(xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
+    axes.tick_params(axis="y", length=0)
+    style.numbered(axes.xaxis, "Transit time, days")
+    style.legend(figure, marks)
+    return figure

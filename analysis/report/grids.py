@@ -1,0 +1,197 @@
+"""The page's tables. Every mean that an unstable run makes doubtful is marked."""
+
+import math
+from collections.abc import Sequence
+
+from analysis import frontiers, result_tables
+from analysis.outcomes import GENERALISED, Hardened, Outcome, Outcomes, Setting
+from analysis.plan_groups import Group
+from analysis.report.blocks import Cell, Table
+from analysis.wording import listed, number, percent, with_reach
+
+_MEASURES = {
+    GENERALISED: ("Generalised cost, USD/TEU", 0),
+    "cost_per_teu": ("Cost, USD/TEU", 0),
+    "days_per_teu": ("Transit time, days", 1),
+    "co2_tonnes": ("CO₂, t a week", 0),
+}
+_MOST_ROWS_OPEN = 16
+
+
+def leaders(outcomes: Outcomes, group: Group) -> Table:
+    rows: list[list[Cell | str]] = []
+    for setting in outcomes.settings:
+        ranking = frontiers.rank(outcomes, group, setting)
+        if not (leader := ranking.leader):
+            rows.append([outcomes.title(setting), "None can be priced", "–", "–", "–"])
+            continue
+        paper = ranking.on_paper
+        rows.append(
+            [
+                outcomes.title(setting),
+                Cell(leader.name, bold=True),
+                listed([outcome.name for outcome in ranking.tied], 4) or "–",
+                Cell(with_reach(leader.realised()), unstable=not leader.stable),
+                Cell(with_reach(ranking.regret(paper)), unstable=not paper.stable),
+            ]
+        )
+    columns = ["Scenario", "Lowest mean", "Cannot be told from it", "Generalised cost, USD/TEU"]
+    return Table("The leader in each scenario", [*columns, "Best on paper costs more by"], rows, 3)
+
+
+def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
+    leader, rows = frontiers.rank(outcomes, group, setting).leader, []
+    for outcome in outcomes.of(group, setting):
+        row: list[Cell | str] = [Cell(outcome.name, bold=outcome is leader)]
+        row += [
+            Cell(
+                with_reach(outcome.realised(measure), decimals),
+                f"planned {number(outcome.planned(measure), decimals)}",
+                unstable=measure == GENERALISED and not outcome.stable,
+                bold=measure == GENERALISED and outcome is leader,
+            )
+            for measure, (_, decimals) in _MEASURES.items()
+        ]
+        row += [percent(outcome.realised("on_time_share").value), percent(outcome.unstable_share)]
+        row += [number(outcome.plan.predicted.rejected_teu)] * outcomes.rejects_cargo
+        rows.append(row)
+    columns = ["Plan", *(name for name, _ in _MEASURES.values()), "Calls on time", "Unstable runs"]
+    return Table(
+        f"Planned and realised under {outcomes.title(setting)}",
+        columns + ["Rejected, TEU a week"] * outcomes.rejects_cargo,
+        rows,
+        folded=setting != outcomes.main,
+    )
+
+
+def regret(outcomes: Outcomes, group: Group) -> Table:
+    rankings = {x: frontiers.rank(outcomes, group, x) for x in outcomes.settings}
+    worst = frontiers.worst_regrets(outcomes, group)
+    known = [value for value in worst.values() if not math.isnan(value)]
+    regrets = {
+        (outcome.name, setting): ranking.regret(outcome)
+        for setting, ranking in rankings.items()
+        for outcome in outcomes.of(group, setting)
+    }
+    most = max((x.value for x in regrets.values() if x.value > 0), default=1.0)
+    rows = []
+    for name in group.plans:
+        row: list[Cell | str] = [name]
+        for setting, ranking in rankings.items():
+            outcome, value = outcomes.every[name, setting], regrets[name, setting]
+            row.append(
+                Cell(
+                    "leader" if outcome is ranking.leader else with_reach(value),
+                    "not told from the leader" * (outcome in ranking.tied),
+                    unstable=not outcome.stable,
+                    bold=outcome is ranking.leader,
+                    shade=value.value / most,
+                )
+            )
+        rows.append([*row, Cell(number(worst[name]), bold=worst[name] == min(known, default=0))])
+    columns = ["Plan", *map(outcomes.title, rankings), "Worst"]
+    return Table("Regret: generalised cost above the leader’s, USD/TEU", columns, rows)
+
+
+def efficiency(outcomes: Outcomes, group: Group) -> Table:
+    columns = [frontiers.efficiency(outcomes.of(group, x)) for x in outcomes.settings]
+    rows = []
+    for verdicts in zip(*columns, strict=True):
+        row: list[Cell | str] = [verdicts[0].outcome.name, "yes" if verdicts[0].on_paper else "no"]
+        for verdict in verdicts:
+            text, note = "yes" if verdict.executed else "–", ""
+            if rival := verdict.beaten_by:
+                text = "no" if verdict.clear else "in doubt"
+                note = f"beaten by {group.label(rival.name)}{'' if rival.stable else ' (unstable)'}"
+            shade = 0.0 if rival is None else 0.8 if verdict.clear else 0.3
+            row.append(Cell(text, note, unstable=not verdict.outcome.stable, shade=shade))
+        rows.append(row)
+    names = ["Plan", "On paper", *map(outcomes.title, outcomes.settings)]
+    return Table("Efficient: no other plan is both cheaper and faster", names, rows)
+
+
+def deployment(outcomes: Outcomes, outcome: Outcome, folded: bool) -> Table:
+    plan = outcome.plan
+    executed = outcome.rows_of(outcomes.batch.by_line).to_dict("records")
+    by_name = {row["line"]: row for row in executed}
+    kinds: dict[tuple[str, str, int, float], list[str]] = {}
+    for line in plan.lines:
+        kind = (line.route, line.vessel, line.ships, line.speed_knots)
+        kinds.setdefault(kind, []).append(line.name)
+
+    def mean(names: Sequence[str], column: str) -> float:
+        return sum(by_name[x][column] if x in by_name else math.nan for x in names) / len(names)
+
+    rows: list[list[Cell | str]] = [
+        [
+            Cell(route, " > ".join(plan.case.route[route].calls)),
+            Cell(vessel, f"{number(plan.case.vessel[vessel].capacity_teu)} TEU"),
+            *(str(len(names)), str(ships), number(knots, 1), number(mean(names, "slack_hours"))),
+            *(percent(mean(names, column)) for column in ("load_factor", "on_time_share")),
+        ]
+        for (route, vessel, ships, knots), names in kinds.items()
+    ]
+    columns = ["Route", "Vessel", "Lines", "Vessels a line", "Knots", "Slack, h a round trip"]
+    return Table(
+        f"{outcome.name}: {plan.ships} ships, under {outcomes.title(outcome.setting)}"
+        f"{'' if outcome.stable else ' (unstable)'}",
+        [*columns, "Load on fullest leg", "Calls on time"],
+        rows,
+        text_columns=2,
+        folded=folded or len(rows) > _MOST_ROWS_OPEN,
+    )
+
+
+def service(outcomes: Outcomes, outcome: Outcome) -> Table:
+    rows: list[list[Cell | str]] = [
+        [
+            Cell(row["destination"], outcome.plan.case.port[row["destination"]].name),
+            number(row["teu_per_week"]),
+            *(number(row[x], 1) for x in ("planned_days", "days_per_teu", "worst_origin_p95_days")),
+            percent(row["undelivered_share"], 1),
+        ]
+        for row in result_tables.service_rows(outcomes, outcome)
+    ]
+    columns = ["Destination", "TEU a week", "Planned, days", "Realised, days"]
+    return Table(
+        f"Every destination of {outcome.name} under {outcomes.title(outcome.setting)}"
+        f"{'' if outcome.stable else ' (unstable)'}",
+        [*columns, "95th percentile of the worst origin, days", "Undelivered"],
+        rows,
+        folded=True,
+    )
+
+
+def targets(outcomes: Outcomes) -> Table:
+    rows: list[list[Cell | str]] = []
+    for row in outcomes.batch.targets.to_dict("records"):
+        outcome = outcomes.every[row["plan"], Setting(row["scenario"], row["policy"])]
+        span = f"{percent(row['ci95_low'])} to {percent(row['ci95_high'])}"
+        chance = Cell(percent(row["chance"]), span, unstable=not outcome.stable)
+        rows.append([outcome.name, outcomes.title(outcome.setting), row["target"], chance])
+    columns = ["Plan", "Scenario", "Target", "Chance of missing it, with 95% interval"]
+    return Table("Stated targets", columns, rows, 3, folded=len(rows) > _MOST_ROWS_OPEN)
+
+
+def levers(hardening: Hardened) -> Table:
+    rows = [
+        [row["lever"], number(row[GENERALISED]), percent(row["saving_share"], 1)]
+        for row in hardening.levers.to_dict("records")
+    ]
+    title = "What each lever added, on the search’s own seeds, which flatter it"
+    return Table(title, ["Lever", "Generalised cost, USD/TEU", "Saving"], rows)
+
+
+def solves(outcomes: Outcomes) -> Table:
+    rows = [
+        [
+            row["plan"] if isinstance(row["plan"], str) else "no plan",
+            row["constraints"],
+            row["status"].replace("_", " "),
+            f"{row['alpha']:.3g}",
+            percent(row["gap"] if isinstance(row["gap"], float) else math.nan, 3),
+        ]
+        for row in result_tables.solves(outcomes).to_dict("records")
+    ]
+    columns = ["Plan", "Constraint set", "Status", "α", "Gap to the proven bound"]
+    return Table("Solves", columns, rows, 3, folded=len(rows) > _MOST_ROWS_OPEN)

@@ -1,0 +1,243 @@
+"""What the report says, and in what order."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from analysis.cautions import cautions
+from analysis.figures.frontiers import co2, frontier, hardened_beside
+from analysis.figures.network import network
+from analysis.figures.one_plan import bridge, service, weekly
+from analysis.figures.sweeps import sweep
+from analysis.findings import Finding, findings, recovery
+from analysis.frontiers import rank
+from analysis.outcomes import Hardened, Outcome, Outcomes, Results, Setting, outcomes_of
+from analysis.plan_groups import Group
+from analysis.report import grids
+from analysis.report.assumptions import assumptions
+from analysis.report.blocks import Block, Cautions, Findings, Section, Text, browser_fonts, pictures
+from analysis.report.page import write_page
+from analysis.wording import counted, listed
+from scenarios.progress import Progress, silent
+
+# A large sweep would make a page too long to read. Its tables still cover every scenario.
+_MOST_PANELS, _MOST_WEEKLY = 12, 4
+
+
+def write_report(
+    results: Results,
+    path: Path,
+    *,
+    hardened: Hardened | None = None,
+    page_command: str = "",
+    progress: Progress = silent,
+) -> None:
+    """`hardened` is a separate hardening, to be shown beside the results."""
+    outcomes = outcomes_of(results)
+    parts = {
+        "Findings": _findings(outcomes, hardened),
+        "Hardening": _hardening(outcomes, hardened),
+        "Cost and time": _frontiers(outcomes, hardened),
+        "Efficiency and regret": _regret(outcomes),
+        "From planned to realised": _bridges(outcomes),
+        "Week by week": _weeks(outcomes),
+        "CO₂": _co2(outcomes, hardened),
+        "Network and deployment": _network(outcomes),
+        "Service": _service(outcomes),
+        "Assumptions": assumptions(outcomes, page_command),
+    }
+    sections = []
+    with browser_fonts():
+        for done, (title, blocks) in enumerate(parts.items()):
+            progress("Report", done, len(parts))
+            sections.append(Section(title, list(blocks)))
+    batch, cases = outcomes.batch, {x.sample.case.name: 0 for x in outcomes.groups.values()}
+    subject = "plans deliver" if len(batch.plans) > 1 else "plan delivers"
+    write_page(
+        path,
+        f"{listed(list(cases), 3)}: what the {subject}",
+        f"{counted(len(batch.plans), 'plan')} executed under {listed(list(batch.scenarios), 5)}, "
+        f"with the policy {' or '.join(batch.policies)}: "
+        f"{counted(int(batch.verdicts['replications'].max()), 'replication')} of "
+        f"{counted(batch.manifest['weeks'], 'week')}.",
+        sections,
+    )
+    progress("Report", len(parts), len(parts))
+
+
+def _groups(outcomes: Outcomes) -> Iterator[tuple[Group, list[Block]]]:
+    """Each group with its heading, which a single group does not need."""
+    for group in outcomes.groups.values():
+        heading = Text(f"Constraint set {group.name}", "heading")
+        yield group, [heading] if len(outcomes.groups) > 1 else []
+
+
+def _main_first(outcomes: Outcomes) -> list[Setting]:
+    return sorted(
+        outcomes.settings, key=lambda x: (x != outcomes.main, x not in outcomes.disrupted)
+    )
+
+
+def _contenders(outcomes: Outcomes, group: Group) -> list[Outcome]:
+    """The leader and the best on paper, under the main setting."""
+    ranking = rank(outcomes, group, outcomes.main)
+    return list(dict.fromkeys([ranking.featured, ranking.on_paper]))
+
+
+def _left_out(shown: int, settings: Sequence[Setting]) -> Iterator[Block]:
+    if len(settings) > shown:
+        yield Text(
+            f"Drawn for {shown} of {len(settings)} scenarios. linertwin.figures draws any other."
+        )
+
+
+def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
+    if (own := outcomes.hardening) and own.findings:
+        yield Findings([Finding(own.findings[0], " ".join(own.findings[1:]))], leading=1)
+    for group, heading in _groups(outcomes):
+        found = findings(outcomes, group)
+        if hardened and hardened.findings and group is outcomes.group(None):
+            found.insert(2, Finding("Hardening, on seeds of its own:", hardened.findings[0]))
+        yield from heading
+        yield Findings(found, leading=0 if own else 2)
+    yield Text(
+        "Generalised cost is operating cost plus transit time at the case’s value of time. α is a "
+        "plan’s weight on time, from 0 (cheapest) to 1 (fastest); “a0.9” in a name is α = 0.9."
+    )
+    if notes := cautions(outcomes):
+        yield Cautions(notes)
+
+
+def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
+    if hardened:
+        theirs = outcomes_of(hardened)
+        yield Findings([Finding("", sentence) for sentence in hardened.findings], leading=0)
+        for group in theirs.groups.values():
+            yield from (grids.comparison(theirs, group, x) for x in _main_first(theirs))
+        notes = cautions(theirs)
+        if any(group.hardened for group in theirs.groups.values()) and not any(
+            hardened_beside(hardened, outcomes, group, setting)
+            for group in outcomes.groups.values()
+            for setting in outcomes.settings
+        ):
+            notes.append(
+                "The hardening ran under another constraint set, scenario, policy or number of "
+                "weeks, so it is not drawn on the frontiers below."
+            )
+        if notes:
+            yield Cautions(notes)
+        yield Text(hardened.command, "command")
+    if (own := hardened or outcomes.hardening) and len(own.levers):
+        yield grids.levers(own)
+
+
+def _frontiers(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
+    yield Text(
+        "A grey line joins each plan to what it delivered; coloured lines join the efficient "
+        "plans. The dashed lines pass through the best plan on paper and the leader when executed, "
+        "both in bold: anything to the left of a line has a lower generalised cost. In the tables, "
+        "± gives the 95% interval of a mean."
+    )
+    settings = _main_first(outcomes)
+    for group, heading in _groups(outcomes):
+        yield from heading
+        yield pictures(
+            [
+                frontier(outcomes, constraints=group.name, hardened=hardened, **x._asdict())
+                for x in settings[:_MOST_PANELS]
+            ]
+        )
+        yield from _left_out(_MOST_PANELS, settings)
+        yield from (grids.comparison(outcomes, group, setting) for setting in settings)
+    if len(outcomes.batch.targets):
+        yield grids.targets(outcomes)
+    if swept := outcomes.batch.manifest["sweep"]:
+        yield pictures([sweep(outcomes, setting=setting) for setting in swept])
+
+
+def _regret(outcomes: Outcomes) -> Iterator[Block]:
+    groups = [(group, heading) for group, heading in _groups(outcomes) if len(group.plans) > 1]
+    if groups:
+        yield Text(
+            "Plans are compared run by run on the same random numbers, so a difference can be "
+            "clear where two means’ own intervals overlap. The worst regret leaves out a scenario "
+            "in which nothing can go wrong. “In doubt” means beaten on the means, but not on both "
+            "paired intervals."
+        )
+    for group, heading in groups:
+        yield from heading
+        yield from (x(outcomes, group) for x in (grids.leaders, grids.regret, grids.efficiency))
+
+
+def _bridges(outcomes: Outcomes) -> Iterator[Block]:
+    yield Text(
+        "Each part is a mean over the runs, and the parts add up to the realised figure. Fewer "
+        "voyages mean less CO₂ a week, which is no gain if less is delivered."
+    )
+    for group, heading in _groups(outcomes):
+        own = _contenders(outcomes, group)[::-1]
+        shown = [(x.name, x.setting) for x in own]
+        if len(own) == 1:
+            shown += [(own[0].name, x) for x in outcomes.disrupted if x != outcomes.main][:1]
+        yield from heading
+        yield pictures(
+            [
+                bridge(outcomes, of=of, plan=name, **setting._asdict())
+                for of in ("days", "cost", "co2")
+                for name, setting in shown
+            ]
+        )
+
+
+def _weeks(outcomes: Outcomes) -> Iterator[Block]:
+    yield Text(
+        "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
+        "yet delivered is back, for good, within 5% of its level before the disruption."
+    )
+    settings = outcomes.disrupted or [outcomes.main]
+    for group, heading in _groups(outcomes):
+        yield from heading
+        names = [outcome.name for outcome in _contenders(outcomes, group)[::-1]]
+        own = [outcomes.every[name, x] for x in settings[:_MOST_WEEKLY] for name in names]
+        yield pictures([weekly(outcomes, plan=x.name, **x.setting._asdict()) for x in own])
+        if outcomes.disrupted:
+            told = [
+                Finding(f"{x.name} under {outcomes.title(x.setting)}.", recovery(x)) for x in own
+            ]
+            yield Findings(told, leading=0)
+    yield from _left_out(_MOST_WEEKLY, settings)
+
+
+def _co2(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
+    yield Text(
+        "CO₂ is per TEU delivered, so that a plan gains nothing by falling behind. A plan’s height "
+        "above the leader’s dashed line is what choosing it would cost."
+    )
+    settings = _main_first(outcomes)
+    for group, heading in _groups(outcomes):
+        yield from heading
+        yield pictures(
+            [
+                co2(outcomes, constraints=group.name, hardened=hardened, **x._asdict())
+                for x in settings[:_MOST_PANELS]
+            ]
+        )
+    yield from _left_out(_MOST_PANELS, settings)
+
+
+def _network(outcomes: Outcomes) -> Iterator[Block]:
+    for group, heading in _groups(outcomes):
+        own = _contenders(outcomes, group)
+        yield from heading
+        yield pictures([network(own[0].plan)], wide=True)
+        rest = [outcomes.every[name, outcomes.main] for name in (*group.others, *group.hardened)]
+        for outcome in dict.fromkeys([*own, *rest]):
+            yield grids.deployment(outcomes, outcome, folded=outcome not in own)
+    yield Text("Lines show what is joined, and not the course steered. Land: Natural Earth.")
+
+
+def _service(outcomes: Outcomes) -> Iterator[Block]:
+    for group, heading in _groups(outcomes):
+        own = _contenders(outcomes, group)[::-1]
+        yield from heading
+        yield pictures([service(outcomes, plan=outcome.name) for outcome in own])
+        yield from (grids.service(outcomes, outcome) for outcome in own)

@@ -1,0 +1,60 @@
+"""How figures and names are written, in findings, on the page and in charts."""
+
+import math
+from collections.abc import Sequence
+
+from analysis.statistics import Estimate
+
+_PARTS = {
+    "port_stays": "port stays on board",
+    "connections": "connections, over the allowance",
+    "speed_won_back": "won back by speed",
+    "routing": "change of routing",
+    "volume_delivered": "change in volume delivered",
+    "speed_up_fuel": "fuel to speed up",
+    "waiting_fuel": "fuel while waiting",
+    "port_fuel": "fuel in port",
+    "calls": "port calls",
+    "berths": "berth hire",
+}
+
+
+def number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    if not math.isfinite(value):
+        return "–"
+    rounded = round(value, decimals) + 0.0  # never a negative zero
+    sign = "+" if signed and rounded else ""
+    return f"{rounded:{sign},.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float, decimals: int = 0, signed: bool = False) -> str:
+    return number(100 * share, decimals, signed) + "%" * math.isfinite(share)
+
+
+def interval(estimate: Estimate, decimals: int = 0) -> str:
+    if math.isnan(estimate.low):
+        return "one run, so no interval"
+    if estimate.low == estimate.high:
+        return "the same in every run"
+    return f"95% interval {number(estimate.low, decimals)} to {number(estimate.high, decimals)}"
+
+
+def with_reach(estimate: Estimate, decimals: int = 0) -> str:
+    """A mean, give or take half its 95% interval."""
+    reach = estimate.half_width
+    return number(estimate.value, decimals) + f" ± {number(reach, decimals)}" * (reach > 0)
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} others"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def part_name(part: str) -> str:
+    """A bridge's part in plain words."""
+    return _PARTS.get(part, part.replace("_", " "))

@@ -1,0 +1,27 @@
+"""Tables of a study, a batch or a hardening, as DataFrames. `save` writes CSV or Excel."""
+
+from analysis.result_tables import (
+    bridges,
+    comparison,
+    deployment,
+    efficiency,
+    every,
+    regret,
+    save,
+    service,
+    solves,
+    weekly,
+)
+
+__all__ = [
+    "bridges",
+    "comparison",
+    "deployment",
+    "efficiency",
+    "every",
+    "regret",
+    "save",
+    "service",
+    "solves",
+    "weekly",
+]
