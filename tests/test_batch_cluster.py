@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from batch_cases import assert_same, small_batch
+from batch_cases import assert_same, small_batch, small_plan
 from waiting import until
 
 from linertwin import InputError, LinertwinError
@@ -85,6 +85,12 @@ def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
             small_batch(scheduler=address, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_malformed_address_gets_one_message(cli, tmp_path):
+    small_plan().save(tmp_path / "plan.json")
+    command = "batch plan.json --scenario calm --replications 1 --out out --scheduler"
+    assert "No Dask scheduler" in cli(*command.split(), "tpc://127.0.0.1", code=2).stderr
 
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):

@@ -19,6 +19,7 @@ import linertwin
 from linertwin import InputError, LinertwinError, Policy
 from linertwin._cli.main import main
 from twin.batch import folder as batch_folder
+from twin.batch.policy_code import policy_fingerprint
 from twin.simulation import Twin
 
 REPLICATIONS = 40
@@ -176,8 +177,8 @@ def test_fewer_replications_summarise_the_first_and_lose_none(tmp_path):
     assert len(stored(tmp_path)) == 5
 
 
-def own_policy(knots):
-    namespace = {"Policy": Policy}
+def own_policy(knots, **names):
+    namespace = {"Policy": Policy, "__name__": "notebook"} | names
     exec(f"class Mine(Policy):\n def speed_knots(self, situation): return {knots}", namespace)
     return namespace["Mine"]()
 
@@ -211,6 +212,13 @@ def test_other_inputs_are_refused_and_nothing_is_touched(tmp_path, monkeypatch):
 
     afresh = small_batch(out=tmp_path, seed=2, overwrite=True, progress=no_old_summary)
     assert_same(afresh, small_batch(seed=2))
+
+
+def test_a_policy_changes_with_a_constant_that_it_uses():
+    def fingerprint(**names):
+        return policy_fingerprint(own_policy("min(TOP for _ in situation.port)", **names))
+
+    assert fingerprint(TOP=15) == fingerprint(TOP=15, port="A") != fingerprint(TOP=16)
 
 
 def test_a_folder_of_other_files_is_never_written_in(tmp_path):

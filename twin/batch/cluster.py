@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from scenarios.errors import InputError, LinertwinError
@@ -34,10 +34,16 @@ def _connect(address: str) -> Any:
     # Given no address, Dask would start a cluster of its own.
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"scheduler: {address!r} is not an address. {example}")
+    # Made in two steps, so that a client that fails to connect can be closed. Left to close itself
+    # as Python exits, it hangs and then prints a traceback.
+    client = Client.__new__(Client)
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        Client.__init__(client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
+        with suppress(Exception):
+            client.close()
         raise InputError(f"No Dask scheduler answers at {address} ({error}). {example}") from None
+    return client
 
 
 class _Cluster:
