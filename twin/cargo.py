@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Final
 
 from scenarios.schema import WEEK_HOURS
 from twin.clock import EPSILON
@@ -16,7 +17,11 @@ from twin.network import Network, Step
 #   step:   its place in its itinerary
 #   ashore: when it was discharged here; at its origin, equal to `start`
 Batch = tuple[float, float, float, float, int, float]
-READY, DUE, START, TEU, STEP, ASHORE = range(6)
+READY: Final = 0
+DUE: Final = 1
+START: Final = 2
+TEU: Final = 3
+STEP: Final = 4
 
 # Batches loaded together: the row of that call in the vessel's log, and the batches.
 Stow = tuple[int, list[Batch]]

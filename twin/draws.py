@@ -24,7 +24,7 @@ Draw = Callable[[float], float]
 
 _STEPS_PER_SCORE = 500
 _MIDDLE = 6 * _STEPS_PER_SCORE
-_BLOCK = 256
+_BLOCK = 512
 
 
 @lru_cache(maxsize=512)
@@ -56,9 +56,14 @@ def _quantiles(shape: Shape) -> Floats:
     return values
 
 
+@lru_cache(maxsize=512)
+def _quantile_list(shape: Shape) -> list[float]:
+    return list(map(float, _quantiles(shape)))
+
+
 def values_at(shape: Shape, scores: Floats) -> Floats:
-    index = np.clip(np.rint(scores * _STEPS_PER_SCORE) + _MIDDLE, 0, 2 * _MIDDLE)
-    return _quantiles(shape)[index.astype(np.intp)]
+    index = (scores * _STEPS_PER_SCORE + (_MIDDLE + 0.5)).astype(np.intp)
+    return _quantiles(shape).take(index, mode="clip")
 
 
 def mean_of(shape: Shape) -> float:
@@ -98,11 +103,13 @@ class Randomness:
         own = chain.from_iterable((block * own_steps).tolist() for block in blocks)
         spells = self._spells(source, place, law) * _STEPS_PER_SCORE + _MIDDLE + 0.5
         by_week: list[float] = spells.tolist()
-        table: list[float] = _quantiles(shape).tolist()
+        table, weeks = _quantile_list(shape), len(by_week)
 
         def draw(hour: float) -> float:
-            week = min(max(int(hour // WEEK_HOURS) + MAX_WARM_UP_WEEKS, 0), len(by_week) - 1)
-            return table[min(max(int(by_week[week] + next(own)), 0), 2 * _MIDDLE)]
+            # Only a vessel's first and last call of a run can fall outside the calendar.
+            week = int(hour / WEEK_HOURS + MAX_WARM_UP_WEEKS) % weeks
+            index = int(by_week[week] + next(own))
+            return table[index] if 0 <= index <= 2 * _MIDDLE else table[0 if index < 0 else -1]
 
         return draw
 

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Sequence
 
-from twin.cargo import DUE, READY, STEP, Batch, Hold, Yards, take
+from twin.cargo import DUE, READY, TEU, Batch, Hold, Yards, take
 from twin.clock import EPSILON
 from twin.disruptions import Episode
 from twin.forwarding import Forwarding
@@ -108,7 +108,7 @@ class SpareSlots:
                 rest: list[Batch] = [(ready, due, start, teu, best[0], ashore)]
                 self._load(rest, best[1], teu)
                 if rest:
-                    queue[position] = (*rest[0][:STEP], first, ashore)
+                    queue[position] = (ready, due, start, rest[0][TEU], first, ashore)
                 else:
                     del queue[position]
 
@@ -119,12 +119,12 @@ class SpareSlots:
             ready, ride = heapq.heappop(heads)
             queue, leave = rides[ride]
             is_wanted = ready <= self._ready_by and queue[0][DUE] <= due_by
-            if is_wanted and self._load(queue, leave, queue[0][3]) and queue:
+            if is_wanted and self._load(queue, leave, queue[0][TEU]) and queue:
                 heapq.heappush(heads, (queue[0][READY], ride))
 
     def _room(self, leave: int) -> float:
         legs = (leave - self._call.index) % len(self._free)
-        return min(self.allowed_teu - self.loaded_teu, *self._free[:legs])
+        return min(self.allowed_teu - self.loaded_teu, min(self._free[:legs]))
 
     def _load(self, queue: list[Batch], leave: int, most_teu: float) -> bool:
         batches: list[Batch] = []

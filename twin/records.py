@@ -1,13 +1,14 @@
 """What a run logged, as flat arrays: one row for each call, and one for each batch's ride."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, starmap
+from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import Batch
+from twin.cargo import Batch, Stow
 from twin.clock import EPSILON
 from twin.draws import Floats
 from twin.vessel import LOG_COLUMNS, Vessel
@@ -17,9 +18,12 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
-def _columns(rows: Iterable[Sequence[float]], width: int) -> Floats:
-    flat = np.fromiter(chain.from_iterable(rows), dtype=np.float64)
-    return np.ascontiguousarray(flat.reshape(-1, width).T)
+_BATCH = Struct("6d")
+
+
+def _columns(rows: Iterable[bytes | bytearray], width: int) -> Floats:
+    """Packed rows as columns. Packing is several times quicker than NumPy's own conversion."""
+    return np.ascontiguousarray(np.frombuffer(b"".join(rows)).reshape(-1, width).T)
 
 
 def week_of(hours: Floats) -> Ints:
@@ -36,9 +40,9 @@ class Calls:
 
     def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
         stops, limit = world.network.calls, world.horizon.limit_hour
-        rows = chain.from_iterable(vessel.log for vessel in fleet)
+        rows = (vessel.log for vessel in fleet)
         log = dict(zip(LOG_COLUMNS, _columns(rows, len(LOG_COLUMNS)), strict=True))
-        counts = [len(vessel.log) for vessel in fleet]
+        counts = [vessel.calls_made for vessel in fleet]
         self.first_rows = np.cumsum([0, *counts])
         self.vessel = np.repeat(np.arange(len(fleet)), counts)
         self.stop = log["call"].astype(np.intp)
@@ -56,9 +60,11 @@ class Calls:
         log["ready"] = np.maximum(log["entered"], self.window)
         log["due"] = np.clip(load_hour, log["discharged"], log["loading"])
         log["left"] = np.where(self.has_leg, np.roll(log["departed"], 1), log["arrived"])
-        self.hour = {mark: np.minimum(log[mark], limit) for mark in MARKS}
+        self.hour: dict[str, Floats] = {mark: np.minimum(log[mark], limit) for mark in MARKS}
 
-        self._closed_until = {mark: np.zeros(len(self.stop)) for mark in MARKS[3:-1]}
+        self._closed_until: dict[str, Floats] = {
+            mark: np.zeros(len(self.stop)) for mark in MARKS[3:-1]
+        }
         for (port, mode), terminal in world.terminals.items():
             if terminal.calendar:
                 here = [s.port == port and s.service.run.route.mode == mode for s in stops]
@@ -98,7 +104,7 @@ class Cargo:
     """Batches as columns."""
 
     def __init__(self, world: World, batches: Iterable[Batch]) -> None:
-        _, self.due, self.start, self.teu, step, ashore = _columns(batches, 6)
+        _, self.due, self.start, self.teu, step, ashore = _columns(starmap(_BATCH.pack, batches), 6)
         steps, horizon = world.yards.steps, world.horizon
         self.step = step.astype(np.intp)
         self.pair = np.array([step.pair for step in steps], dtype=np.intp)[self.step]
@@ -118,19 +124,23 @@ class Records:
         self.calls = Calls(world, fleet)
 
         # Whatever is still on board at the end counts as riding to the vessel's last call.
-        stowed: list[list[Batch]] = []
-        rows: list[int] = []
+        ends: list[tuple[int, int, bool, list[Stow]]] = []
         for vessel, first in zip(fleet, self.calls.first_rows.tolist(), strict=False):
-            unfinished = (len(vessel.log), [stow for stows in vessel.hold.stows for stow in stows])
-            for leave, stows in (*vessel.discharges, unfinished):
-                is_ashore = leave < len(vessel.log)
-                for board, batches in stows:
-                    stowed.append(batches)
-                    rows += first + board, first + leave - (not is_ashore), is_ashore, len(batches)
-        board, leave, is_ashore, sizes = np.array(rows, dtype=np.intp).reshape(-1, 4).T
+            ends += [(first, first + row, True, stows) for row, stows in vessel.discharges]
+            aboard = [stow for stows in vessel.hold.stows for stow in stows]
+            ends.append((first, first + vessel.calls_made - 1, False, aboard))
+        firsts, last_rows, ashore, landed_together = zip(*ends, strict=True)
+        boarded, stowed = (
+            zip(*chain.from_iterable(landed_together), strict=True)
+            if any(landed_together)
+            else ((), ())
+        )
+        end = np.repeat(np.arange(len(ends)), list(map(len, landed_together)))
+        stow = np.repeat(np.arange(len(stowed)), np.fromiter(map(len, stowed), np.intp))
         self.rides = Cargo(world, chain.from_iterable(stowed))
-        self.board, self.leave = np.repeat(board, sizes), np.repeat(leave, sizes)
-        self.is_ashore: Flags = np.repeat(is_ashore, sizes) > 0
+        self.board: Ints = (np.array(firsts)[end] + np.array(boarded, dtype=np.intp))[stow]
+        self.leave: Ints = np.array(last_rows)[end[stow]]
+        self.is_ashore: Flags = np.array(ashore)[end[stow]]
         self.waiting = Cargo(world, world.yards.batches())
 
         landed = self.is_ashore & self.calls.has_discharged[self.leave]

@@ -1,5 +1,6 @@
 """Running a plan under a scenario and a policy."""
 
+import gc
 import math
 from itertools import chain
 
@@ -56,9 +57,19 @@ class Twin:
         for name, value in (("seed", seed), ("replication", replication)):
             if value < 0 or value != int(value):
                 raise InputError(f"{name} must be a whole number, 0 or more, not {value}.")
+        # A run makes many small lasting tuples, which the cycle collector would scan in vain.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return self._run(int(seed), int(replication))
+        finally:
+            if was_collecting:
+                gc.enable()
+
+    def _run(self, seed: int, replication: int) -> Run:
         horizon = self.horizon
         last_week = horizon.weeks + horizon.run_out_weeks + self._lead_weeks
-        randomness = Randomness(int(seed), int(replication), last_week)
+        randomness = Randomness(seed, replication, last_week)
         world = World(
             self._network, self.scenario, self._everyday, self.policy, horizon, randomness
         )

@@ -15,6 +15,7 @@ TOLERANCE = 0.05
 # With fewer measured weeks than this, a trend cannot be told from a spell.
 FEWEST_WEEKS = 26
 _BASELINE_WEEKS = 4
+_NOTHING_TEU = 1e-3
 
 
 def rise_days(days_by_booking_week: ArrayLike) -> float:
@@ -35,7 +36,7 @@ def is_stable(days_by_booking_week: ArrayLike, undelivered_teu: float) -> bool:
     """
     days = np.asarray(days_by_booking_week, dtype=np.float64)
     known = days[np.isfinite(days)]
-    if undelivered_teu > 1e-3 or not len(known):
+    if undelivered_teu > _NOTHING_TEU or not len(known):
         return False
     material = TOLERANCE * known[: max(1, len(known) // 4)].mean()
     return not (rise_days(days) > material and rise_days(days[len(days) // 2 :]) > material / 4)
@@ -55,7 +56,7 @@ def recovery(in_transit_teu: Floats, episodes: Sequence[Episode]) -> tuple[bool 
     first = max(0, math.floor(min(e.start_hour for e in measured) / WEEK_HOURS))
     over = max(e.end_hour for e in measured) / WEEK_HOURS
     before = in_transit_teu[max(0, first + 1 - _BASELINE_WEEKS) : first + 1].mean()
-    high = np.flatnonzero(in_transit_teu > (1 + TOLERANCE) * before)
+    high = np.flatnonzero(in_transit_teu > (1 + TOLERANCE) * before + _NOTHING_TEU)
     back = float(high[-1] + 1) if len(high) else 0.0
     if max(back, over) > weeks:
         return False, math.nan

@@ -7,6 +7,7 @@ where it meets others: at a berth, and before it takes cargo from a yard.
 import math
 from collections.abc import Generator
 from dataclasses import dataclass, field
+from struct import Struct
 
 import simpy
 from simpy.resources.resource import Request
@@ -43,6 +44,8 @@ LOG_COLUMNS = (
     "omitted",
 )
 
+_LOG_ROW = Struct(f"{len(LOG_COLUMNS)}d")
+
 Events = Generator[simpy.Event, None, None]
 
 
@@ -58,7 +61,8 @@ class Vessel:
     def __init__(self, world: World, service: Service, sailings: Sailings, voyage: int) -> None:
         self.world, self.service, self.sailings = world, service, sailings
         self.hold = Hold(len(service.stops))
-        self.log: list[tuple[float, ...]] = []
+        self.log = bytearray()
+        self.calls_made = 0
         self.discharges: list[tuple[int, list[Stow]]] = []  # the log's row, and what came off
         run, speed = service.run, service.line.speed_knots
         won_hours = run.distance_nm / speed - run.distance_nm / service.top_speed_knots
@@ -80,7 +84,11 @@ class Vessel:
         env, land, vessel = world.env, world.yards.land, service.run.vessel
         stops, cycle_hours = service.stops, service.cycle_hours
         terminals = [world.terminals[stop.port, vessel.mode] for stop in stops]
-        planned_speed = service.line.speed_knots
+        planned_speed, pack = service.line.speed_knots, _LOG_ROW.pack
+        can_speed_up = service.top_speed_knots > planned_speed
+        # Working time is linear in the cargo, so the formula is read off once.
+        hours_per_teu = working_hours(vessel, 0.0, 1.0)
+        fixed_hours = [working_hours(vessel, stop.call.stay_hours, 0.0) for stop in stops]
 
         # It starts empty, at the first call of its timetable that leaves within the warm-up.
         index, slot = 0, voyage * vessel.headway_hours
@@ -92,7 +100,7 @@ class Vessel:
 
         while True:
             stop, terminal = stops[index], terminals[index]
-            berths, calendar, stay_hours = terminal.berths, terminal.calendar, stop.call.stay_hours
+            berths, calendar = terminal.berths, terminal.calendar
             slot_in = slot
 
             # Wait for the berth window, then for a berth and for the port to be open.
@@ -116,17 +124,15 @@ class Vessel:
             # Discharge.
             pace = terminal.handling_time(hour)
             if not omitted:
-                work = pace * working_hours(vessel, stay_hours, hold.teu[index])
+                work = pace * (fixed_hours[index] + hours_per_teu * hold.teu[index])
                 discharged = hour = calendar.finishes(hour, work) if calendar else hour + work
                 if hold.stows[index]:
                     stows = hold.release(index)
-                    self.discharges.append((len(log), stows))
+                    self.discharges.append((self.calls_made, stows))
                     land(stows, stop.port, hour)
 
             # Take the line's next sailing, and wait until it is time to load.
             if index == 0:
-                if berth:
-                    yield env.timeout(max(0.0, hour - env.now))
                 slot = self._next_slot(stop, hour)
             if omitted:
                 loading = loaded = departed = hour
@@ -143,7 +149,7 @@ class Vessel:
                     yield env.timeout(wait)
 
                 # Load, and leave no earlier than the timetable says.
-                work = pace * working_hours(vessel, stay_hours, self._load(stop, slot, loading))
+                work = pace * (fixed_hours[index] + hours_per_teu * self._load(stop, slot, loading))
                 loaded = calendar.finishes(loading, work) if calendar else loading + work
                 departed = slot + stop.depart_hour
                 if loaded > departed:
@@ -151,7 +157,11 @@ class Vessel:
             if berth:
                 yield env.timeout(max(0.0, loaded - env.now))
                 _leave(berth)
-            log.append((stop.number, slot_in, slot, speed, arrived, entered, berthed, discharged, loading, loaded, departed, omitted))  # fmt: skip  # noqa: E501
+            log += pack(
+                stop.number, slot_in, slot, speed, arrived, entered,
+                berthed, discharged, loading, loaded, departed, omitted,
+            )  # fmt: skip
+            self.calls_made += 1
             if not world.is_running:
                 return
 
@@ -161,7 +171,7 @@ class Vessel:
             stop, terminal = stops[index], terminals[index]
             distance_nm, entry_hours = stop.inbound.distance_nm, stop.call.entry_hours
             speed = planned_speed
-            if service.top_speed_knots > speed:
+            if can_speed_up:
                 late = departed + distance_nm / speed + entry_hours - slot - stop.berth_hour
                 if late > EPSILON:
                     speed = self._speed(stop, terminal, departed, late)
@@ -252,7 +262,7 @@ class Vessel:
 
     def _load(self, stop: PortCall, slot: float, hour: float) -> float:
         """Fill the booked slots, then any spare ones. Returns the TEU loaded."""
-        world, hold, row = self.world, self.hold, len(self.log)
+        world, hold, row = self.world, self.hold, self.calls_made
         queues, ready_by = world.yards.queues, hour + EPSILON
         allotments, capacities = stop.allotments, self._capacities
         if self._limits:
@@ -267,7 +277,8 @@ class Vessel:
             if queue and queue[0][0] <= ready_by:
                 batches: list[Batch] = []
                 if teu := take(queue, slots, ready_by, batches):
-                    hold.stow(row, leave, batches, teu)
+                    hold.stows[leave].append((row, batches))
+                    hold.teu[leave] += teu
                     loaded += teu
                 if queue and queue[0][0] <= ready_by and queue[0][1] <= due_by:
                     is_crowded = True
@@ -275,7 +286,10 @@ class Vessel:
             return loaded
 
         overdue = hour - REROUTE_AFTER_HOURS
-        left_behind = [n for n in stop.neighbours if queues[n] and queues[n][0][1] <= overdue]
+        left_behind = []
+        for number in stop.neighbours:
+            if (queue := queues[number]) and queue[0][1] <= overdue:
+                left_behind.append(number)
         has_standby = stop.port in world.forwarding.standby
         if not (is_crowded or left_behind or has_standby):
             return loaded
