@@ -18,6 +18,8 @@ from scenarios.reference import default_of, unit_of
 from scenarios.schema import Frozen
 from scenarios.workbooks import is_workbook
 
+NOTES_SHEET = "notes"
+
 
 def check_free_case(out: Path, overwrite: bool) -> None:
     """Refuse a folder or workbook that would be lost, or that could not be read back."""
@@ -39,7 +41,7 @@ def write_case(
         return [out]
     for name, rows in tables.items():
         write_csv_rows(rows, out / f"{name}.csv")
-    lines = [f"# {line}".rstrip() for remark in remarks for line in remark.split("\n")]
+    lines = [f"# {line}".rstrip() for remark in remarks for line in remark.splitlines() or [""]]
     for key, value in settings.items():
         comment = _meaning(SettingsFile.model_fields[key])
         lines += ["", f"# {comment}", tomli_w.dumps({key: _cell(key, value)}).rstrip("\n")]
@@ -61,7 +63,7 @@ def _write_workbook(
         **tables,
     }
     if remarks:
-        sheets["notes"] = [["notes"], *([remark] for remark in remarks)]
+        sheets[NOTES_SHEET] = [[NOTES_SHEET], *([remark] for remark in remarks)]
     notes = {
         name: [f"{_meaning(f)}. Default: {default_of(f)}." for f in model.model_fields.values()]
         for name, model in (TABLES | {"deployment": Service}).items()

@@ -6,10 +6,10 @@ from pathlib import Path
 from scenarios.bundled import DATA, locate
 from scenarios.case import Case
 from scenarios.case_files import SETTINGS_FILE, load_case
-from scenarios.case_writing import check_free_case, write_case
+from scenarios.case_writing import NOTES_SHEET, check_free_case, write_case
 from scenarios.deployment_files import deployment_in, read_deployment
 from scenarios.files import PathLike, check_free, read_text, write_text
-from scenarios.workbooks import is_workbook
+from scenarios.workbooks import Workbook, is_workbook
 
 STARTER = DATA / "starter"
 
@@ -37,7 +37,10 @@ def start_case(out: Path, source: Case | PathLike | None, overwrite: bool) -> li
 
 
 def _remarks(home: Path) -> list[str]:
-    """The comment at the top of a case's settings, which credits its sources."""
+    """What a case says of itself and its sources: its top comment, or its sheet of notes."""
+    if home.is_file() and is_workbook(home) and NOTES_SHEET in (book := Workbook(home)).sheets:
+        firsts = [row[0] if row else None for row in book.rows(NOTES_SHEET)]
+        return [cell if isinstance(cell, str) else "" for cell in firsts[1:]]
     if not (home / SETTINGS_FILE).is_file():
         return []
     lines = read_text(home / SETTINGS_FILE).splitlines()

@@ -60,8 +60,10 @@ def test_any_case_reads_back_from_csv(tmp_path, seed):
     assert linertwin.init(tmp_path, source=case).case == case
 
 
-def test_a_copy_keeps_its_credits_and_is_not_overwritten_unasked(tmp_path):
-    linertwin.init(tmp_path, source="china-us")
+def test_a_copy_keeps_its_credits_and_is_not_overwritten_unasked(tmp_path, tmp_path_factory):
+    workbook = tmp_path_factory.mktemp("between") / "case.xlsx"
+    linertwin.init(workbook, source="china-us")
+    linertwin.init(tmp_path, source=workbook)
     assert "Herrera Rodriguez, Agrell" in (tmp_path / "case.toml").read_text("utf-8")
     with pytest.raises(InputError, match="--overwrite"):
         linertwin.init(tmp_path)
