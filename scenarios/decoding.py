@@ -7,7 +7,8 @@ from pathlib import Path
 from scenarios.errors import InputError
 from scenarios.files import BYTE_ORDER_MARKS, read_bytes
 
-_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 874, 932, 936, 949, 950)]
+_LATIN_PAGES = ["cp1250", "cp1252", "cp1254"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp874", "cp932", "cp936", "cp949", "cp950"]
 # Read as Western European, another script turns into runs of accents or into stray signs.
 _NOT_WESTERN = re.compile(r"[^\0-\x7f]{4}|[ƒ†‡‰¤¦¨¬¯¶]|[^\W\d][³¹¼½¾¿¡£¥][^\W\d]")
 
@@ -45,13 +46,17 @@ def _unmarked_utf16(raw: bytes) -> str | None:
 
 def _code_page(raw: bytes) -> str | None:
     sample = b"\n".join(line for line in raw[:2_000_000].splitlines() if not line.isascii())
+    as_utf8 = [sign for sign in sample.decode(errors="replace") if not sign.isascii()]
+    if as_utf8.count("\ufffd") <= len(as_utf8) / 2:
+        return None  # UTF-8 with some damage, which no code page would repair
     with suppress(UnicodeError):
         if not _NOT_WESTERN.search(sample.decode("cp1252")):
             return "cp1252"
     from charset_normalizer import from_bytes
 
+    pages = _OTHER_PAGES + ([] if re.search(rb"[\x80-\xff]{4}", sample) else _LATIN_PAGES)
     # A few names often fit several code pages equally well, and then the user must say which.
-    best, second, *_ = [*from_bytes(sample, cp_isolation=_CODE_PAGES), None, None]
+    best, second, *_ = [*from_bytes(sample, cp_isolation=pages), None, None]
     if best and second and (best.chaos, best.coherence) == (second.chaos, second.coherence):
         return None
     return best.encoding if best else None

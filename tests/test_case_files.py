@@ -133,6 +133,12 @@ def test_another_script_is_inferred_or_refused_but_never_read_as_western(folder)
     assert "its code page is unclear" in refusal(folder)
 
 
+def test_damaged_utf8_is_not_taken_for_a_code_page(folder):
+    path = folder / "ports.csv"
+    path.write_bytes(path.read_bytes().replace(b"Miami", b"Mi\xe1mi"))
+    assert "Save it as CSV UTF-8" in refusal(folder)
+
+
 def test_a_number_is_not_ambiguous_if_its_column_admits_one_meaning(folder):
     codes = "".join(f"{code}\t57,125\n" for code in CHINA_US.port)
     (folder / "ports.csv").write_text(f"port\tlatitude\n{codes}")
