@@ -6,7 +6,7 @@ Run it on an idle machine. It needs psutil, from the test extra.
 """
 
 import argparse
-import statistics
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,6 +14,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 import linertwin
@@ -51,22 +52,28 @@ def finish(*processes: psutil.Popen) -> None:
         raise SystemExit("A process failed.")
 
 
+def clocks() -> np.ndarray:
+    """Wall time, and the CPU time of finished subprocesses, which other load disturbs less."""
+    times = os.times()
+    return np.array([time.perf_counter(), times.children_user + times.children_system])
+
+
 def throughput(plan: Path, replications: int, rounds: int) -> None:
     """Whole commands, start-up and tables included, taken in turns."""
     shares = []
     for _ in range(rounds):
-        started = time.perf_counter()
+        started = clocks()
         numbers = [map(str, (first, replications, WORKERS)) for first in range(WORKERS)]
         finish(*[psutil.Popen([sys.executable, "-c", INDEPENDENT, plan, *own]) for own in numbers])
-        between = time.perf_counter()
+        between = clocks()
         finish(start_batch(plan, replications))
-        alone, batched = between - started, time.perf_counter() - between
-        shares.append(alone / batched)
+        alone, batched = between - started, clocks() - between
+        shares.append(alone[0] / batched[0])
         print(
-            f"{replications} replications: independent processes {replications / alone:.2f} a "
-            f"second, batch {replications / batched:.2f} a second, {shares[-1]:.1%}"
+            f"{replications} replications: independent processes {alone[0]:.1f} s (CPU "
+            f"{alone[1]:.1f} s), batch {batched[0]:.1f} s (CPU {batched[1]:.1f} s)"
         )
-    print(f"Throughput of the batch, median: {statistics.median(shares):.1%} (target: 90%)")
+    print(f"Throughput of the batch, median: {np.median(shares):.1%} (target: 90%)")
 
 
 def memory(plan: Path, weeks: int) -> None:
