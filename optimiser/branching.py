@@ -17,6 +17,7 @@ import numpy as np
 from optimiser.budget import Budget
 from optimiser.highs import Highs, Relaxed, Vector
 from optimiser.model import Model
+from optimiser.solution import Solution, integers_of, read
 
 # Lowest and highest values of some of a model's counts.
 Box = Mapping[Hashable, tuple[float, float]]
@@ -25,8 +26,14 @@ TIED = 1e-9  # relative; objectives this close are equal
 _WHOLE = 1e-7
 # Work is counted, not timed, so that every machine finds the same plan.
 _MOST_WORK = 1e9
+_MOST_WORK_PER_LP = 1e7
 _MOST_LPS = 6000
+_NARROWED_ROUNDS, _NARROWED_NODES = 5, 200
 _MOST_DIVING_STEPS = 300
+
+
+def is_proven(value: float, bound: float, gap: float) -> bool:
+    return bound >= value * (1 - max(gap, 2 * TIED))
 
 
 @dataclass(order=True)
@@ -40,10 +47,11 @@ class _Node:
 
 
 class Tree:
-    """The search for a solution below `value`, within some boxes. Any solution is in one node."""
+    """The search within some boxes for a solution better than `best`."""
 
-    def __init__(self, model: Model, value: float, boxes: Iterable[Box]) -> None:
-        self.value, self.found = value, False
+    def __init__(self, model: Model, best: Solution | None, boxes: Iterable[Box]) -> None:
+        self.value, self.best = model.goal.value(best.totals) if best else math.inf, best
+        self._model = model
         self._keys = list(model.counts)
         counts = list(model.counts.values())
         self._priority = np.array([each.priority for each in counts])
@@ -66,6 +74,9 @@ class Tree:
     def bound(self) -> float:
         return min([self.value, *(node.bound for node in self._open)])
 
+    def has_proven(self, gap: float) -> bool:
+        return is_proven(self.value, self.bound, gap)
+
     def ties(self) -> list[Box]:
         """Boxes that between them hold every solution as good as the best."""
         return [
@@ -83,7 +94,9 @@ class Tree:
     def grow(self, gap: float, budget: Budget) -> None:
         """Branch until the gap is proven, or the work or the budget is spent."""
         while self._open and self._open[0].bound < self.value * (1 - max(gap, TIED)):
-            if self._work > _MOST_WORK or self._lps > _MOST_LPS:
+            # A large model's LPs are too dear for a tree to pay, and that shows at once.
+            allowed = min(_MOST_WORK, _MOST_WORK_PER_LP * (self._lps + 10))
+            if self._work > allowed or self._lps > _MOST_LPS:
                 return
             if (children := self._expand(self._open[0], budget)) is None:
                 return
@@ -101,6 +114,43 @@ class Tree:
                 break
             stack[-1:] = sorted(children, reverse=True)
         self._open = sorted(stack)
+
+    def try_known_paths(self, gap: float, budget: Budget) -> None:
+        """Let HiGHS choose the lines while cargo keeps to the port pairs that some LP has used.
+
+        In a large network that is a small MILP. It proves nothing, but finds good plans.
+        """
+        model = self._model
+        flows = [flow for by_pair in model.pair_teu for flow in by_pair.values()]
+        if self.best:
+            self._visit(self.best, budget)
+        for _ in range(_NARROWED_ROUNDS):
+            if budget.spent or not self._lps:
+                return
+            before, narrowed = self.value, Highs(model.pyomo, model.totals, relaxed=False)
+            narrowed.rule_out(self._solver.never_used(flows))
+            narrowed.presolve()
+            start = integers_of(model, self.best.deployment) if self.best else ()
+            outcome = narrowed.minimise(
+                model.goal.weights, budget, gap=gap, start=start, max_nodes=_NARROWED_NODES
+            )
+            if not outcome.found:
+                return
+            found = read(model)
+            if (value := model.goal.value(found.totals)) < self.value * (1 - TIED):
+                self.value, self.best = value, found
+            self._visit(found, budget)
+            if self.value >= before * (1 - gap):
+                return
+
+    def _visit(self, solution: Solution, budget: Budget) -> None:
+        """Route the cargo freely over a solution's lines."""
+        counts = np.array(
+            [x for _, x in integers_of(self._model, solution.deployment)], dtype=float
+        )
+        lp = self._solver.solve_within(counts, counts, None, math.inf, budget)
+        if lp and lp.value < math.inf:
+            self._keep(lp, counts, counts)
 
     def _node(self, bound: float, lower: Vector, upper: Vector) -> _Node:
         # Among equal bounds the newest goes first, which crosses a plateau in one descent.
@@ -136,8 +186,9 @@ class Tree:
             return [node]
         self._leaves.append(node)
         if lp.value < self.value * (1 - TIED):
-            self.value, self.found = lp.value, True
+            self.value = lp.value
             self._solver.load_solution()
+            self.best = read(self._model)
         return []
 
     def _choose(self, counts: Vector) -> int:

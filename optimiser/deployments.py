@@ -40,7 +40,8 @@ def deployment_of(problem: Problem, services: Sequence[Service], goal: Goal) -> 
         for service, group in fastest.items()
     ):
         lines = {group: counted[service] for service, group in fastest.items()}
-        kept = {name: most for name, most in goal.limits.items() if name != "co2_tonnes"}
+        kept = dict(goal.limits)
+        kept.pop("co2_tonnes", None)
         if not (trial := route_cargo(problem, lines, replace(goal, limits=kept), Budget()).best):
             return lines
         teu = {group: sum(flows.values()) for group, flows in trial.flows.items()}

@@ -127,11 +127,13 @@ def _out_of_reach(
 def _reachable(problem: Problem, name: Criterion, result: Result, limit: float) -> str:
     assert result.best
     demand_teu, figures = problem.case.demand_teu, (result.bound, result.best.totals[name], limit)
-    # Rounded towards the side that can be met, so that the figure works as a limit.
     if name == "co2_tonnes":
-        low, high = (f"{math.ceil(tonnes - 1e-6):,}" for tonnes in figures[:2])
-        cap = f"{limit:,.10g}"
-        return f"the lowest reachable CO₂ is {_between(low, high)} t a week, and the cap is {cap}"
+        low, high = (f"{tonnes:,.0f}" for tonnes in figures[:2])
+        return (
+            f"the lowest reachable CO₂ is {_between(low, high)} t a week, and the cap is "
+            f"{limit:,.10g} (one of {math.ceil(figures[1] - 1e-6):,} can be met)"
+        )
+    # Rounded towards the side that can be met, so that the figure works as a limit.
     if name == "planned_teu_hours":
         low, high = (
             f"{math.ceil(x / 24 / demand_teu * 100 - 1e-6) / 100:.2f}" for x in figures[:2]

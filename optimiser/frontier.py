@@ -1,5 +1,6 @@
 """A frontier: the plans that a sweep found, and its folder."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -115,7 +116,8 @@ class Frontier:
         ]
 
         def order(row: dict[str, Any]) -> tuple[int, str, float, float]:
-            return sets.index(row["constraints"]), row["sweep"], row["alpha"], -(row["limit"] or 0)
+            limit = math.inf if row["limit"] is None else row["limit"]
+            return sets.index(row["constraints"]), row["sweep"], row["alpha"], -limit
 
         return sorted(rows, key=order)
 
@@ -153,7 +155,7 @@ def load_frontier(folder: PathLike) -> Frontier:
     for entry in _read_index(folder).points:
         plan = load_plan(_plan_file(folder, entry.plan)) if entry.plan else None
         plan = plan and plan.replace(name=entry.plan)
-        points.append(Point(**dict(entry) | {"plan": plan}))
+        points.append(Point(entry.constraints, plan, entry.solves, entry.dominated, entry.reason))
     return Frontier(tuple(points))
 
 

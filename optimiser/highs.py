@@ -26,6 +26,7 @@ _Status = highspy.HighsModelStatus
 # Brings weekly line costs of millions and handling costs of units to either side of one.
 _SCALE = 1e-3
 _NO_PRICE = 1e-9
+_AUTOMATIC, _DEVEX = -1, 1
 _ITERATIONS_TO_SET_UP = 20  # what starting an LP costs, in simplex iterations
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
@@ -75,7 +76,8 @@ class Highs:
         if self._is_mip:
             lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
         self._solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._set(output_flag=False, threads=1)
+        # Presolve would remove the redundant integers, which are there to be branched on.
+        self._set(output_flag=False, threads=1, presolve="off" if self._is_mip else "choose")
         if self._solver.passModel(lp) == highspy.HighsStatus.kError:
             raise LinertwinError("HiGHS refused the model. Check the case for extreme figures.")
 
@@ -95,9 +97,7 @@ class Highs:
     ) -> Outcome:
         """`start` gives the integers of a solution."""
         self._aim_at(weights)
-        if self._is_mip:
-            # Presolve would remove the redundant integers, which are there to be branched on.
-            self._set(mip_rel_gap=gap, presolve="off")
+        self._set(mip_rel_gap=gap)
         if max_nodes is not None:
             self._set(mip_max_nodes=max_nodes)
         if given := list(start):
@@ -109,8 +109,7 @@ class Highs:
     def prepare_branching(self, weights: Mapping[Criterion, float], counts: list[Any]) -> None:
         self._aim_at(weights)
         self._counts = self._columns(counts)
-        # Steepest-edge weights would have to be rebuilt for every node's basis; Devex's are free.
-        self._set(simplex_dual_edge_weight_strategy=1)
+        self._ever_used = np.zeros(len(self._variables), dtype=bool)
 
     def solve_within(
         self, lower: Vector, upper: Vector, basis: Any, cutoff: float, budget: Budget
@@ -122,6 +121,8 @@ class Highs:
         solver.changeColsBounds(len(self._counts), self._counts, lower, upper)
         if basis is not None:
             solver.setBasis(basis)
+        # Steepest-edge weights have to be rebuilt for every new basis; Devex's come free.
+        self._set(simplex_dual_edge_weight_strategy=_AUTOMATIC if basis is None else _DEVEX)
         self._set(objective_bound=cutoff * _SCALE)
         self._run(budget)
         status, info = solver.getModelStatus(), solver.getInfo()
@@ -131,9 +132,22 @@ class Highs:
             return Relaxed(math.inf, lower, None, work)
         if status != _Status.kOptimal:
             return None
-        values = solver.getSolution().col_value
-        counts = np.array([values[column] for column in self._counts.tolist()])
+        values = np.array(solver.getSolution().col_value)
+        self._ever_used |= values > 0
+        counts = values[self._counts]
         return Relaxed(info.objective_function_value / _SCALE, counts, solver.getBasis(), work)
+
+    def never_used(self, variables: list[Any]) -> list[Any]:
+        """Those that were zero in every LP of the branching."""
+        used = self._ever_used[self._columns(variables)]
+        return [variable for variable, was in zip(variables, used, strict=True) if not was]
+
+    def rule_out(self, variables: list[Any]) -> None:
+        zeros = np.zeros(len(variables))
+        self._solver.changeColsBounds(len(variables), self._columns(variables), zeros, zeros)
+
+    def presolve(self) -> None:
+        self._set(presolve="on")
 
     def load_solution(self) -> None:
         values = self._solver.getSolution().col_value

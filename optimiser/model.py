@@ -105,7 +105,10 @@ class Model:
             self._add_port_covers(groups)
         self.totals = {name: self._sum(self._terms[name]) for name in goal.criteria}
         for name, most in goal.limits.items():
-            block.add_component(f"{name}_limit", pyo.Constraint(expr=self.totals[name] <= most))
+            # Pyomo raises on a row that is false and has no variable; the solver should say so.
+            is_empty = not any(coefficient for coefficient, _ in self._terms[name])
+            within = block.one <= 1 + most if is_empty else self.totals[name] <= most
+            block.add_component(f"{name}_limit", pyo.Constraint(expr=within))
 
     def _sum(self, terms: Iterable[tuple[float, Any]]) -> Any:
         parts = [MonomialTermExpression(term) for term in terms if term[0]]

@@ -91,16 +91,20 @@ class OtherSolver:
             if ending not in (*_INFEASIBLE, TerminationCondition.other):
                 raise LinertwinError(f"The solver '{self._name}' failed ({ending}).")
             return Outcome(found=False, bound=math.inf, finished=True)
-        finished = found and not budget.spent
-        return Outcome(found, self._bound(results, gap) if found else -math.inf, finished)
+        # GLPK says only "feasible", whether the gap or the time limit stopped it.
+        reached_gap = self._name == "glpk" and ending == TerminationCondition.feasible
+        finished = ending == TerminationCondition.optimal or (reached_gap and not budget.spent)
+        return Outcome(found, self._bound(results, gap, finished) if found else -math.inf, finished)
 
-    def _bound(self, results: Any, gap: float) -> float:
+    def _bound(self, results: Any, gap: float, finished: bool) -> float:
         value, stated = pyo.value(self._block.objective), results.problem.lower_bound
         stated = float(stated) if isinstance(stated, int | float) else -math.inf
-        if results.solver.termination_condition != TerminationCondition.optimal:
+        if not finished:
             return min(stated, value) if stated < value else -math.inf
         if self._relaxed:
             return float(value)
+        if not _option_names(self._name):
+            return float(min(stated, value))
         # Some interfaces state the solution's own value as the bound, though only the gap asked
         # for is proven.
         return stated if -math.inf < stated < value * (1 - 1e-9) else float(value * (1 - gap))

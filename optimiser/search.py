@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from optimiser.branching import TIED, Box, Tree
+from optimiser.branching import Box, Tree, is_proven
 from optimiser.budget import Budget
 from optimiser.goal import Goal
 from optimiser.groups import Deployment, Group
@@ -14,8 +14,8 @@ from optimiser.other_solvers import OtherSolver
 from optimiser.solution import Solution, integers_of, read
 
 EVERYWHERE: Sequence[Box] = ({},)
-# Of a time limit, what the ordered branching may use before HiGHS's own search takes over.
-_BRANCHING_SHARE = 0.5
+# The share of the time left that each stage may use, before HiGHS's own search takes over.
+_SHARE = 0.6
 # What a search that is stopped may still spend on turning its work into a plan.
 _GRACE_SECONDS = 2.0
 
@@ -71,20 +71,17 @@ def search(
     model = Model(problem, _undominated(problem, groups, goal), goal)
     value, bound, ties = goal.value(best.totals) if best else math.inf, 0.0, None
 
-    def proven(within_gap: float) -> bool:
-        return bound >= value * (1 - max(within_gap, 2 * TIED))
-
     if problem.solver == HIGHS:
-        tree = Tree(model, value, within)
-        tree.grow(0.0 if exactly else gap, budget.share(_BRANCHING_SHARE))
-        value, bound = tree.value, tree.bound
-        if not proven(gap):
+        tree = Tree(model, best, within)
+        tree.grow(0.0 if exactly else gap, budget.share(_SHARE))
+        if not tree.has_proven(gap):
+            tree.try_known_paths(gap, budget.share(_SHARE))
+            tree.grow(gap, budget.share(_SHARE))
+        if not tree.has_proven(gap) and (budget.spent or tree.best is None):
             tree.dive(budget.at_least(_GRACE_SECONDS))
-            tree.grow(gap, budget.share(_BRANCHING_SHARE))
-            value, bound = tree.value, tree.bound
-        best = read(model) if tree.found else best
-        ties = tree.ties() if proven(0.0) else None
-    if not proven(gap) and not budget.spent:
+        best, value, bound = tree.best, tree.value, tree.bound
+        ties = tree.ties() if tree.has_proven(0.0) else None
+    if not is_proven(value, bound, gap) and not budget.spent:
         outcome = solver_for(model).minimise(
             goal.weights,
             budget,
@@ -96,7 +93,7 @@ def search(
             best, value = found, goal.value(found.totals)
         if outcome.found or outcome.bound < math.inf or best is None:
             bound = max(bound, min(outcome.bound, value))
-    return Result(best, bound, proven(gap + 1e-7), ties)
+    return Result(best, bound, is_proven(value, bound, gap + 1e-7), ties)
 
 
 def _undominated(problem: Problem, groups: Sequence[Group], goal: Goal) -> list[Group]:

@@ -84,7 +84,7 @@ class _Sweep:
         self._answers: list[Answer] = []
 
     def answers_of(self, constraints: Constraints) -> list[Answer]:
-        own = [answer for answer in self._answers if answer.task.constraints is constraints]
+        own = [answer for answer in self._answers if answer.task.constraints == constraints]
         return sorted(own, key=lambda x: (x.task.sweep, x.task.alpha, -(x.task.limit or math.inf)))
 
     def plans_of(self, constraints: Constraints) -> list[Plan]:
@@ -145,7 +145,7 @@ def _start_for(task: Task, earlier: Sequence[Answer]) -> Plan | None:
     """The best plan of the same set that keeps within a task's limit."""
     if task.limit is None:
         return None
-    plans = [x.plan for x in earlier if x.plan and x.task.constraints is task.constraints]
+    plans = [x.plan for x in earlier if x.plan and x.task.constraints == task.constraints]
     figure = _days if task.sweep == "time" else lambda plan: plan.co2_tonnes
     fitting = [plan for plan in plans if figure(plan) <= task.limit]
     return min(fitting, key=lambda plan: plan.replace(alpha=task.alpha).objective, default=None)

@@ -1,5 +1,6 @@
 """Reading constraint sets from TOML, and combining them so that the strictest setting wins."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -57,7 +58,7 @@ def _load(
         return _checked(source, case, f"constraint set '{source.name}'")
     if isinstance(source, list | tuple):
         return combine([_load(part, case, beside, readers) for part in source], case)
-    if isinstance(source, Sequence) and not isinstance(source, str):
+    if not isinstance(source, str | os.PathLike):
         raise InputError(f"constraints: give a name, a path or a list of them, not {source!r}.")
     if isinstance(source, str) and "+" in source and not ((beside or Path()) / source).exists():
         return _load([part.strip() for part in source.split("+")], case, beside, readers)

@@ -26,6 +26,7 @@ from scenarios.progress import Progress, silent
 from scenarios.schema import LARGEST
 
 _MOST_STEPS = 1000
+_STAGE = "Planning (Ctrl-C keeps the best plan so far)"
 
 
 def plan(
@@ -42,6 +43,7 @@ def plan(
     solver: str = HIGHS,
     export: PathLike | None = None,
     overwrite: bool = False,
+    progress: Progress = silent,
 ) -> Plan:
     """Find the plan of least (1-α)·cost + α·time. Ctrl-C returns the best one so far.
 
@@ -59,6 +61,7 @@ def plan(
         solver: Any solver that Pyomo finds.
         export: An .lp or .mps file to write the model to.
         overwrite: Whether `export` may replace a file.
+        progress: Called with a stage's name, the steps done and the steps in all.
 
     Raises:
         InputError: Something given is wrong.
@@ -87,18 +90,23 @@ def plan(
         tonnes = _number("The CO₂ cap", co2_cap, LARGEST)
         cap = Constraints(name=f"co2-{tonnes:.0f}t", co2_cap_tonnes=tonnes)
         limits = combine([limits, cap], network)
-    return solve(
+    first = None if start is None else _starting_plan(start, network, limits, alpha)
+    services = None if deployment is None else read_deployment(deployment, network)
+    progress(_STAGE, 0, 1)
+    found = solve(
         network,
         limits,
         alpha,
         gap=gap,
         time_limit=time_limit,
-        start=None if start is None else _starting_plan(start, network, limits, alpha),
-        deployment=None if deployment is None else read_deployment(deployment, network),
+        start=first,
+        deployment=services,
         solver=solver,
         export=model_file,
         keep_on_ctrl_c=True,
     )
+    progress(_STAGE, 1, 1)
+    return found
 
 
 def frontier(
@@ -142,7 +150,11 @@ def frontier(
     if isinstance(alphas, str) or not isinstance(alphas, Iterable):
         raise InputError(f"alphas must be a list of numbers from 0 to 1, not {alphas!r}.")
     weights = sorted({_number("alpha", alpha, 1) for alpha in alphas})
-    sources = constraints if isinstance(constraints, list | tuple) else [constraints]
+    sources: Sequence[ConstraintSource] = (
+        [constraints]
+        if isinstance(constraints, str) or not isinstance(constraints, Sequence)
+        else constraints
+    )
     if not weights or not sources:
         raise InputError("A frontier needs at least one alpha and one constraint set.")
     for name, steps in (("time_steps", time_steps), ("co2_steps", co2_steps)):

@@ -95,7 +95,6 @@ def plan(
     if out:
         check_free(out, overwrite)
     with progress_bars() as progress:
-        progress("Planning", 0, 1)
         found = linertwin.plan(
             case,
             alpha=alpha,
@@ -109,8 +108,8 @@ def plan(
             solver=solver,
             export=export,
             overwrite=overwrite,
+            progress=progress,
         )
-        progress("Planning", 1, 1)
     if out:
         found.save(out, overwrite=overwrite)
     if found.status in _STOPPED:
