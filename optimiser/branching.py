@@ -30,6 +30,7 @@ _MOST_WORK_PER_LP = 1e7
 _MOST_LPS = 6000
 _NARROWED_ROUNDS, _NARROWED_NODES = 5, 200
 _MOST_DIVING_STEPS = 300
+_ROUNDING_OFF = 1.2
 
 
 def is_proven(value: float, bound: float, gap: float) -> bool:
@@ -91,18 +92,22 @@ class Tree:
             if node.bound <= self.value * (1 + TIED)
         ]
 
-    def grow(self, gap: float, budget: Budget) -> None:
+    def grow(self, gap: float, budget: Budget, most_lps: float = math.inf) -> None:
         """Branch until the gap is proven, or the work or the budget is spent."""
         while self._open and self._open[0].bound < self.value * (1 - max(gap, TIED)):
             # A large model's LPs are too dear for a tree to pay, and that shows at once.
             allowed = min(_MOST_WORK, _MOST_WORK_PER_LP * (self._lps + 10))
-            if self._work > allowed or self._lps > _MOST_LPS:
+            if self._work > allowed or self._lps > min(most_lps, _MOST_LPS):
                 return
             if (children := self._expand(self._open[0], budget)) is None:
                 return
             heapq.heappop(self._open)
             for child in children:
                 heapq.heappush(self._open, child)
+
+    def round_off(self, budget: Budget) -> None:
+        """Go on a little past the gap, since the optimum itself is usually a few LPs away."""
+        self.grow(0.0, budget, most_lps=self._lps * _ROUNDING_OFF)
 
     def dive(self, budget: Budget) -> None:
         """Follow the most promising node down to a solution, for a search that ends unproven."""

@@ -74,7 +74,9 @@ def search(
     if problem.solver == HIGHS:
         tree = Tree(model, best, within)
         tree.grow(0.0 if exactly else gap, budget.share(_SHARE))
-        if not tree.has_proven(gap):
+        if tree.has_proven(gap):
+            tree.round_off(budget.share(_SHARE))
+        else:
             tree.try_known_paths(gap, budget.share(_SHARE))
             tree.grow(gap, budget.share(_SHARE))
         if not tree.has_proven(gap) and (budget.spent or tree.best is None):
