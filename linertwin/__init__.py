@@ -1,31 +1,60 @@
 """A digital twin for liner-shipping fleet deployment.
 
-The names below are the whole public API. Each is imported on first use, so that the command
-line starts quickly and a simulation never loads the solver.
+The names in `__all__` are the whole public API. Each is imported on first use, so that the
+command line starts quickly and a simulation never loads the solver.
 """
 
-from importlib import import_module
-from typing import Any
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from linertwin._shadowing import refuse_if_hidden
+from linertwin._shadowing import refuse_if_hidden as _refuse_if_hidden
 
-refuse_if_hidden()
+_refuse_if_hidden()
+
+from scenarios.version import VERSION as __version__  # noqa: E402
+
+if _TYPE_CHECKING:  # the same names again, for editors and type checkers
+    from analysis.batches import Batch
+    from analysis.hardening import Hardening
+    from analysis.study import Study
+    from linertwin import figures, tables
+    from linertwin._api.batches import batch, load_batch
+    from linertwin._api.calibrating import calibrate
+    from linertwin._api.hardening import harden, load_hardening
+    from linertwin._api.inputs import check, import_linerlib, init
+    from linertwin._api.planning import frontier, plan
+    from linertwin._api.simulating import simulate
+    from linertwin._api.studies import load_study, report, reproduce, study
+    from optimiser.frontier import Frontier, load_frontier
+    from scenarios.case import Case
+    from scenarios.case_files import load_case
+    from scenarios.constraint_files import load_constraints
+    from scenarios.constraints import Constraints
+    from scenarios.errors import InfeasibleError, InputError, LinertwinError
+    from scenarios.plan import Plan
+    from scenarios.plan_files import load_plan
+    from scenarios.scenario import Scenario
+    from scenarios.scenario_files import load_scenario
+    from twin.policies import Policy, Recover, Situation
+    from twin.results import Run
 
 _HOMES = {
     "analysis.batches": ("Batch",),
-    "linertwin._api.planning": ("plan", "frontier"),
-    "linertwin._api.simulating": ("simulate",),
+    "analysis.hardening": ("Hardening",),
+    "analysis.study": ("Study",),
     "linertwin._api.batches": ("batch", "load_batch"),
-    "linertwin._api.inputs": ("init", "check", "import_linerlib"),
     "linertwin._api.calibrating": ("calibrate",),
-    "linertwin._api.studies": ("study", "load_study", "report", "reproduce"),
     "linertwin._api.hardening": ("harden", "load_hardening"),
+    "linertwin._api.inputs": ("check", "import_linerlib", "init"),
+    "linertwin._api.planning": ("frontier", "plan"),
+    "linertwin._api.simulating": ("simulate",),
+    "linertwin._api.studies": ("load_study", "report", "reproduce", "study"),
     "optimiser.frontier": ("Frontier", "load_frontier"),
     "scenarios.case": ("Case",),
     "scenarios.case_files": ("load_case",),
-    "scenarios.constraints": ("Constraints",),
     "scenarios.constraint_files": ("load_constraints",),
-    "scenarios.errors": ("LinertwinError", "InputError", "InfeasibleError"),
+    "scenarios.constraints": ("Constraints",),
+    "scenarios.errors": ("InfeasibleError", "InputError", "LinertwinError"),
     "scenarios.plan": ("Plan",),
     "scenarios.plan_files": ("load_plan",),
     "scenarios.scenario": ("Scenario",),
@@ -33,10 +62,56 @@ _HOMES = {
     "twin.policies": ("Policy", "Recover", "Situation"),
     "twin.results": ("Run",),
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+__all__ = [
+    "Batch",
+    "Case",
+    "Constraints",
+    "Frontier",
+    "Hardening",
+    "InfeasibleError",
+    "InputError",
+    "LinertwinError",
+    "Plan",
+    "Policy",
+    "Recover",
+    "Run",
+    "Scenario",
+    "Situation",
+    "Study",
+    "__version__",
+    "batch",
+    "calibrate",
+    "check",
+    "figures",
+    "frontier",
+    "harden",
+    "import_linerlib",
+    "init",
+    "load_batch",
+    "load_case",
+    "load_constraints",
+    "load_frontier",
+    "load_hardening",
+    "load_plan",
+    "load_scenario",
+    "load_study",
+    "plan",
+    "report",
+    "reproduce",
+    "simulate",
+    "study",
+    "tables",
+]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"linertwin has no '{name}'")
-    return getattr(import_module(_HOME_OF[name]), name)
+def __getattr__(name: str) -> object:
+    if name in ("figures", "tables"):
+        return _import_module(f"linertwin.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(_import_module(home), name)
+    raise AttributeError(f"module 'linertwin' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -52,7 +52,7 @@ class Fuel(Frozen):
 
     fuel: Name = about("Name that vessel types use")
     usd_per_tonne: Amount = about("Price", "USD/t")
-    co2_tonnes_per_tonne: Amount = about("CO₂ from burning it", "t/t")
+    co2_tonnes_per_tonne: Annotated[Amount, Field(le=100)] = about("CO₂ from burning it", "t/t")
 
 
 class Vessel(Frozen):

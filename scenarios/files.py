@@ -54,7 +54,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from None
+        fix = "Retype its no-break spaces." if "\u00a0" in text else "Correct that line."
+        raise InputError(f"{path}: not valid TOML: {error}. {fix}") from None
 
 
 def read_json(path: Path) -> Any:

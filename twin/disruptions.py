@@ -136,7 +136,7 @@ class WorkCalendar:
 
     def closed_hours_until(self, hours: Floats) -> Floats:
         closed = np.diff(self._changes) * (np.array(self._speeds[1:-1]) == 0)
-        return np.interp(hours, self._changes, np.concatenate([[0.0], np.cumsum(closed)]))
+        return np.asarray(np.interp(hours, self._changes, np.cumsum([0.0, *closed])))
 
     def outlook(self, now: float, at: float) -> tuple[float | None, float | None]:
         """What is known `now` of a closure `at`: its hours so far, and to go if announced."""

@@ -50,7 +50,7 @@ class Journeys:
         weeks = self._records.horizon.weeks
         teu = np.bincount(self.week, self.teu, minlength=weeks)
         teu_days = np.bincount(self.week, self.teu * self.days, minlength=weeks)
-        return np.divide(teu_days, teu, out=np.full(weeks, math.nan), where=teu > 0)
+        return np.asarray(teu_days / np.where(teu > 0, teu, math.nan))
 
     def in_transit_teu(self) -> Floats:
         """Cargo booked and not delivered, warm-up's included, at each week's start and the end."""

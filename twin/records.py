@@ -74,7 +74,7 @@ class Calls:
 
     def of_stop(self, values: Iterable[float]) -> Floats:
         """A figure given for each timetabled call, looked up for each logged one."""
-        return np.fromiter(values, dtype=np.float64)[self.stop]
+        return np.array(list(values), dtype=np.float64).take(self.stop)
 
     def hours(self, start: str, end: str) -> Floats:
         return self.hour[end] - self.hour[start]

@@ -27,7 +27,8 @@ def measured(records: Records, hours: Floats) -> Flags:
 def on_time(records: Records) -> Flags:
     """The calls timetabled in the measured weeks that berthed within a day of their window."""
     calls = records.calls
-    return measured(records, calls.window) & (calls.late_hours <= GRACE_HOURS) & ~calls.omitted
+    is_punctual: Flags = (calls.late_hours <= GRACE_HOURS) & ~calls.omitted
+    return measured(records, calls.window) & is_punctual
 
 
 def blank_sailings(records: Records) -> list[int]:
@@ -96,7 +97,7 @@ def by_line(records: Records) -> "pd.DataFrame":
                 "ships": line.ships,
                 "slack_hours": service.slack_hours,
                 "on_time_share": punctual[at].sum() / timetabled,
-                "late_hours": weighted_mean(calls.late_hours[at], called[at] * 1.0),
+                "late_hours": weighted_mean(calls.late_hours[at], called[at].astype(float)),
                 "load_factor": loads.max() / vessel.capacity_teu,
                 "blank_sailings": blanks,
                 "omitted_calls": int((calls.omitted & called)[at].sum()),

@@ -1,8 +1,11 @@
 """What every command shares: common options, tables, JSON and progress bars."""
 
+import math
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -16,6 +19,8 @@ if TYPE_CHECKING:
 
 __all__ = ["DEFAULT_CASE"]
 
+_LOG_EVERY_SECONDS = 10
+
 CaseArgument = Annotated[
     str, typer.Argument(metavar="CASE", help="A case folder, a workbook or a bundled name.")
 ]
@@ -27,9 +32,7 @@ OverwriteOption = Annotated[
 ]
 SeedOption = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 WeeksOption = Annotated[int, typer.Option(help="Weeks measured, after the warm-up.")]
-WorkersOption = Annotated[
-    int | None, typer.Option(help="Processes to use.", show_default="all cores")
-]
+WorkersOption = Annotated[int | None, typer.Option(help="Processes to use; all cores by default.")]
 
 
 def _console(stderr: bool = False) -> "Console":
@@ -72,9 +75,32 @@ def print_table(
     _console().print(table)
 
 
+def _progress_lines() -> Progress:
+    """For a log file, where a bar cannot be redrawn: a line now and then."""
+    first: dict[str, tuple[float, int]] = {}
+    shown: dict[str, tuple[float, int]] = {}
+
+    def update(stage: str, done: int, total: int) -> None:
+        now = time.monotonic()
+        started, done_before = first.setdefault(stage, (now, done))
+        last_time, last_done = shown.get(stage, (-math.inf, -1))
+        if done == last_done or (done < total and now - last_time < _LOG_EVERY_SECONDS):
+            return
+        shown[stage] = now, done
+        pace = (now - started) / (done - done_before) if done_before < done < total else 0
+        left = f", about {timedelta(seconds=round(pace * (total - done)))} left" if pace else ""
+        warn(f"{stage}: {done} of {total}{left}")
+
+    return update
+
+
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """One bar for each stage, with the time left, on standard error."""
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+
     from rich import progress
 
     bars = progress.Progress(

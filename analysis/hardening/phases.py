@@ -1,0 +1,81 @@
+"""Turning lines round the week, so that their connections meet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenarios.assembly import retimed
+from scenarios.deployment import ride_flows
+from scenarios.plan import Plan
+from scenarios.schema import WEEK_HOURS
+from scenarios.timetable import timetabled_ride_hours, working_windows
+
+_SHIFTS = np.arange(WEEK_HOURS)
+_ROUNDS = 3
+
+
+def phased(plan: Plan, margin_hours: float, by_line: bool) -> Plan:
+    """The same ships and flows, with the least timetabled wait beyond a margin at connections.
+
+    Moving whole routes keeps their lines spread over the week. Moving single lines finds closer
+    connections, but may crowd berths. Only the twin can say which is better.
+    """
+    constraints = plan.constraints.replace(connection_margin_hours=margin_hours)
+    phases = np.array([line.timetable[0].depart_hour for line in plan.lines])
+    keys = np.array([line.name if by_line else line.route for line in plan.lines])
+    movers = [keys == key for key in dict.fromkeys(keys.tolist())]
+    plan = retimed(plan, constraints, phases.tolist())
+    for _ in range(_ROUNDS):  # new phases call for new bookings, and those for new phases
+        shifts = _best_shifts(plan, movers)
+        if not shifts.any():
+            break
+        phases = (phases + shifts) % WEEK_HOURS
+        plan = retimed(plan, constraints, phases.tolist())
+    return plan
+
+
+def _best_shifts(plan: Plan, movers: Sequence[np.ndarray]) -> np.ndarray:
+    """Give each mover in turn its best shift, until none gains."""
+    shifts = np.zeros(len(plan.lines))
+    if not (connections := _connections(plan)):
+        return shifts
+    arriving, leaving, teu, spare_hours, headway = map(np.array, zip(*connections, strict=True))
+    has_gained = True
+    while has_gained:
+        has_gained = False
+        for moves in movers:
+            sign = moves[leaving].astype(float) - moves[arriving]
+            at = np.flatnonzero(sign)
+            now = spare_hours[at] + shifts[leaving[at]] - shifts[arriving[at]]
+            waiting = ((now + np.outer(_SHIFTS, sign[at])) % headway[at]) @ teu[at]
+            if waiting.min() < waiting[0] - 1e-3:
+                shifts[moves] += _SHIFTS[waiting.argmin()]
+                has_gained = True
+    return shifts
+
+
+def _connections(plan: Plan) -> list[tuple[int, int, float, float, float]]:
+    """For each transshipment: the two lines, the TEU, the hours to spare and the headway."""
+    flows = ride_flows(plan.itineraries)
+    number = {line.name: index for index, line in enumerate(plan.lines)}
+    runs = [line.rotation(plan.case, plan.constraints) for line in plan.lines]
+    windows = [working_windows(run, flows[x.name]) for run, x in zip(runs, plan.lines, strict=True)]
+    connections = []
+    for itinerary in plan.itineraries:
+        departure = itinerary.departure
+        for ride, onward in zip(itinerary.rides, itinerary.rides[1:], strict=False):
+            first, second = number[ride.line], number[onward.line]
+            line, run = plan.lines[first], runs[first]
+            ready = (
+                line.timetable[ride.board].depart_hour
+                + departure * run.vessel.headway_hours
+                + timetabled_ride_hours(line, run.cycle_hours(line.ships), ride.board, ride.leave)
+                + windows[first][ride.leave][0]
+                + run.calls[ride.leave].port.dwell_hours
+                + plan.constraints.connection_margin_hours
+            )
+            spare = plan.lines[second].timetable[onward.board].load_hour - ready + 1e-7
+            headway = runs[second].vessel.headway_hours
+            connections.append((first, second, itinerary.teu_per_week, spare, headway))
+            departure = 0
+    return connections

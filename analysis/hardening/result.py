@@ -1,0 +1,156 @@
+"""What a hardening found, and its folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from analysis.batch_files import load_batch
+from analysis.batches import Batch
+from scenarios.errors import InputError
+from scenarios.files import PathLike, read_json
+from scenarios.plan import MEASURES, Plan
+from scenarios.plan_files import load_plan
+from scenarios.schema import Frozen, parse
+from scenarios.version import VERSION
+
+INDEX = "hardening.json"
+CONFIRMATION = "confirmation"
+Objective = Literal["mean", "worst5"]
+
+
+class Saving(Frozen):
+    """On fresh seeds, in generalised USD per TEU: how much lower the winner is than another."""
+
+    against: str
+    usd_per_teu: float | None = None
+    ci95_low: float | None = None
+    ci95_high: float | None = None
+    share: float | None = None
+
+
+class Outcome(Frozen):
+    improved: bool
+    plan: str
+    baseline: str
+    pairs: dict[str, str]
+    savings: dict[str, Saving]
+    levers: dict[str, float | None]
+    findings: tuple[str, ...]
+    plans_tried: int
+    search_runs: int
+    cut_short_at_seconds: float | None = None
+
+
+class Index(Frozen):
+    """`outcome` is missing until the search and its confirmation have ended."""
+
+    format: Literal["linertwin-hardening"] = "linertwin-hardening"
+    format_version: Literal[1] = 1
+    linertwin_version: str = VERSION
+    inputs: dict[str, str]
+    objective: Objective
+    command: str
+    outcome: Outcome | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Hardening:
+    """The plan to run, and the evidence for it.
+
+    `plan` is the hardened plan if it was confirmed to be better, and else the best unhardened
+    one. `confirmation` is an ordinary batch of the contenders, on seeds that the search never used.
+    """
+
+    plan: Plan
+    confirmation: Batch
+    folder: Path | None
+    _index: Index
+    _outcome: Outcome
+
+    @property
+    def improved(self) -> bool:
+        return self._outcome.improved
+
+    @property
+    def baseline(self) -> Plan:
+        """The best unhardened plan under the same scenarios and policy."""
+        return self.confirmation.plans[self._outcome.baseline]
+
+    @property
+    def findings(self) -> list[str]:
+        """What changed and what it buys, in plain words."""
+        return list(self._outcome.findings)
+
+    @property
+    def pairs(self) -> dict[str, str]:
+        """The name of each hardened plan, by that of the plan which it replaces."""
+        return dict(self._outcome.pairs)
+
+    @property
+    def command(self) -> str:
+        """The command that repeats it, from where it was run."""
+        return self._index.command
+
+    @property
+    def levers(self) -> pd.DataFrame:
+        """The best plan's cost after each lever, on the search's own seeds, and what that added."""
+        costs = pd.Series(self._outcome.levers, dtype=float)
+        return pd.DataFrame(
+            {
+                "lever": costs.index,
+                "generalised_cost_per_teu": costs.to_numpy(),
+                "saving_share": (
+                    (costs.shift(fill_value=costs.iloc[0]) - costs) / costs.iloc[0]
+                ).to_numpy(),
+            }
+        )
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, as `--json` prints them."""
+        rows = self.confirmation.summary
+        rows = rows[rows["measure"].isin(MEASURES)]
+        shown = [
+            "plan",
+            "scenario",
+            "measure",
+            "mean",
+            "ci95_low",
+            "ci95_high",
+            "worst5_mean",
+            "stable",
+        ]
+        return self._outcome.model_dump() | {
+            "objective": self._index.objective,
+            "levers": self.levers.to_dict("records"),
+            "planned": self.plan.summary(),
+            "realised": rows[shown].to_dict("records"),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Hardening: {self.findings[0]}>"
+
+
+def read_index(folder: Path) -> Index | None:
+    path = folder / INDEX
+    data = read_json(path) if path.is_file() else None
+    if not isinstance(data, dict) or data.get("format") != Index.model_fields["format"].default:
+        return None
+    if (version := data.get("format_version")) != 1:
+        raise InputError(
+            f"{path}: format_version is {version}, but this linertwin reads version 1. "
+            "Upgrade linertwin if a newer one wrote it."
+        )
+    return parse(Index, data, path)
+
+
+def load_hardening(folder: PathLike) -> Hardening:
+    """Read what `harden` wrote."""
+    folder = Path(folder)
+    if (index := read_index(folder)) is None:
+        raise InputError(f"{folder}: this holds no hardening. Write one with `linertwin harden`.")
+    if index.outcome is None:
+        raise InputError(f"{folder}: this hardening is unfinished. Run its command again to go on.")
+    plan = load_plan(folder / "plan.json")
+    return Hardening(plan, load_batch(folder / CONFIRMATION), folder, index, index.outcome)

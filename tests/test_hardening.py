@@ -1,0 +1,133 @@
+import json
+import signal
+import subprocess
+import sys
+from itertools import product
+
+import pytest
+from small_cases import TRIANGLE, triangle
+from twin_checks import scenario, written_plan
+from waiting import until
+
+import linertwin
+from analysis.hardening.phases import phased
+
+WAITS = scenario(name="waits", everyday={"entry_wait": {"distribution": "fixed", "mean_hours": 30}})
+QUICK = {"weeks": 16, "replications": 4, "workers": 1}
+
+
+def test_it_finds_the_best_of_every_candidate_on_a_small_case():
+    # Nothing is random, so one run gives a candidate's true worth. The candidates are written out
+    # here, without the optimiser: each type, fleet, placement of slack and hour of the train.
+    case = triangle(routes=[route | {"max_lines": 1} for route in TRIANGLE["routes"]])
+    paths = {("A", "B"): 500, ("A", "B", "C"): 300, ("B", "A"): 200}
+    worth = {}
+    for choice in product(
+        [("slow", 2), ("slow", 3), ("slow", 4), ("fast", 1), ("fast", 2), ("fast", 3)],
+        ["even", "layover"],
+        range(0, 168, 4),
+    ):
+        ships, placement, hour = choice
+        services = [
+            ("ocean", *ships, {(0, 1): 800, (1, 0): 200}),
+            ("inland", "train", 1, {(0, 1): 300}),
+        ]
+        plan = written_plan(case, services, paths, [0, hour], slack_placement=placement)
+        worth[choice] = linertwin.simulate(plan, WAITS, weeks=16).generalised_cost_per_teu
+    best = min(worth, key=worth.get)
+
+    found = linertwin.harden(case, scenarios=WAITS, **QUICK)
+    assert found.improved
+    assert (found.plan.lines[0].vessel, found.plan.lines[0].ships) == best[0]
+    realised = linertwin.simulate(found.plan, WAITS, weeks=16).generalised_cost_per_teu
+    assert realised <= worth[best] + 1e-6
+    assert found.levers.generalised_cost_per_teu.iloc[-1] == pytest.approx(realised)
+
+
+def test_phases_make_the_train_meet_the_ship():
+    # Ashore at 166 h, ready at 190 h: the train loads for 6 h, then needs 20 + 58 + 6.
+    plan = phased(linertwin.plan(triangle(), alpha=0), margin_hours=0, by_line=False)
+    days = linertwin.simulate(plan, "calm", weeks=4).by_pair.set_index("destination").days_per_teu
+    assert 24 * days["C"] == pytest.approx(190 + 6 + 84)
+
+
+def test_it_says_so_when_nothing_is_better():
+    # With no value on time, no buffer can earn back its cost in a calm world.
+    case = triangle(settings={"name": "patient", "value_of_time_usd_per_teu_day": 0})
+    found = linertwin.harden(case, scenarios="calm", **QUICK)
+    assert not found.improved
+    assert found.findings[0].startswith("Nothing better")
+    assert found.plan.fingerprint == found.baseline.fingerprint
+    assert found.pairs == {}
+
+
+def test_a_co2_cap_holds_for_realised_emissions():
+    # The slow ships plan 900 t. Two of them, kept waiting, speed up and emit far more.
+    cap = linertwin.Constraints(name="cap", co2_cap_tonnes=950)
+    unhardened = linertwin.plan(triangle(), constraints=cap)
+    assert linertwin.simulate(unhardened, WAITS).co2_tonnes > 950
+    found = linertwin.harden(triangle(), scenarios=WAITS, constraints=cap, **QUICK)
+    assert found.improved
+    assert linertwin.simulate(found.plan, WAITS, weeks=16).co2_tonnes <= 950
+    assert any("unhardened plan's realised CO₂" in sentence for sentence in found.findings)
+
+
+def test_rejecting_cargo_cannot_pass_for_an_improvement():
+    # Rejection is nearly free here, and an emptier ship would keep far better time.
+    settings = TRIANGLE["settings"] | {"rejected_days": 12}
+    demand = [row | {"rejection_usd_per_teu": 100} for row in TRIANGLE["demand"]]
+    found = linertwin.harden(triangle(settings=settings, demand=demand), scenarios=WAITS, **QUICK)
+    carried = found.baseline.predicted.carried_teu
+    assert carried > 0
+    assert all(p.predicted.carried_teu >= carried - 1e-3 for p in found.confirmation.plans.values())
+    assert found.plan.constraints.min_carried_teu == pytest.approx(carried)
+
+
+def test_the_tail_objective_and_a_whole_frontier_over_two_scenarios(tmp_path):
+    options = QUICK | {"weeks": 8, "objective": "worst5", "frontier": True, "out": tmp_path}
+    found = linertwin.harden(triangle(), scenarios=["random-strikes", WAITS], **options)
+    assert "worst 5%" in found.findings[0]
+    assert len(found.pairs) >= 2
+    stored = {linertwin.load_plan(path).name for path in (tmp_path / "plans").iterdir()}
+    assert stored == set(found.pairs.values())
+
+
+def test_a_time_limit_cuts_the_search_short_and_a_longer_one_goes_on(tmp_path):
+    options = QUICK | {"scenarios": WAITS, "out": tmp_path}
+    short = linertwin.harden(triangle(), time_limit=0.01, **options)
+    assert not short.improved
+    assert "cut the search short" in short.findings[-1]
+    assert linertwin.harden(triangle(), **options).improved
+    with pytest.raises(linertwin.InputError, match="differs in its seed"):
+        linertwin.harden(triangle(), seed=2, **options)
+    assert linertwin.load_hardening(tmp_path).improved
+
+
+def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):
+    linertwin.init(tmp_path / "case", source=triangle())
+    words = ["harden", "case", "--weeks", "8", "--replications", "4", "--out", "out"]
+    search = subprocess.Popen([sys.executable, "-m", "linertwin", *words], cwd=tmp_path)
+    until(lambda: any((tmp_path / "out" / "search" / "solved").glob("[!.]*.json")))
+    search.send_signal(signal.SIGKILL)
+    search.wait()
+    with pytest.raises(linertwin.InputError, match="unfinished"):
+        linertwin.load_hardening(tmp_path / "out")
+
+    resumed = json.loads(cli(*words, "--json").stdout)
+    whole = linertwin.harden(tmp_path / "case", weeks=8, replications=4, workers=1)
+    assert linertwin.load_plan(tmp_path / "out" / "plan.json").fingerprint == whole.plan.fingerprint
+    assert resumed["findings"] == whole.findings
+    assert (tmp_path / "out" / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--objective", "worst"], "Did you mean 'worst5'"),
+        (["--scenario", "norml"], "Did you mean 'normal'"),
+        (["--time-limit", "0"], "time limit"),
+    ],
+)
+def test_bad_options_are_refused_before_any_work(cli, tmp_path, words, message):
+    assert message in cli("harden", "--out", "out", *words, code=2).stderr
+    assert not (tmp_path / "out").exists()
