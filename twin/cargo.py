@@ -87,9 +87,9 @@ class Yards:
         for step, pair, planned_teu, depart_hour, loading_hours in self._bookings:
             if (teu := planned_teu * factors[pair]) > 0:
                 start = week_hour + depart_hour
-                queue, _, _, _, depart_hours, _ = steps[step]
-                due = start + depart_hours
-                insort(queues[queue], (start - loading_hours, due, start, teu, step, start))
+                first = steps[step]
+                due = start + first.depart_hours
+                insort(queues[first.queue], (start - loading_hours, due, start, teu, step, start))
                 total += teu
         self.booked_teu[week] = total
 
@@ -98,12 +98,10 @@ class Yards:
         queues, steps, dwell = self.queues, self.steps, self._dwell[port]
         for _, batches in stows:
             for batch in batches:
-                if (onward := steps[batch[4]][2]) >= 0:
-                    queue, _, _, _, depart_hours, _ = steps[onward]
-                    start = batch[2]
-                    ready = hour + dwell(hour)
-                    due = start + depart_hours
-                    insort(queues[queue], (ready, due, start, batch[3], onward, hour))
+                if (onward := steps[batch[4]].onward) >= 0:
+                    step, start = steps[onward], batch[2]
+                    ready, due = hour + dwell(hour), start + step.depart_hours
+                    insort(queues[step.queue], (ready, due, start, batch[3], onward, hour))
 
     def batches(self) -> Iterator[Batch]:
         for queue in self.queues:

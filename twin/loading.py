@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
+from operator import sub
 
 from twin.cargo import DUE, READY, TEU, Batch, Hold, Yards, take
 from twin.clock import EPSILON
@@ -50,7 +51,7 @@ def limited_allotments(call: PortCall, hold: Hold, capacities: list[float]) -> l
         slots = max(0.0, min(teu * share, *(free[leg] for leg in legs)))
         for leg in legs:
             free[leg] -= slots
-        allotments.append(Allotment(queue, leave, slots))
+        allotments.append((queue, leave, slots))
     return allotments
 
 
@@ -63,8 +64,7 @@ class SpareSlots:
         self, call: PortCall, hold: Hold, capacities: list[float], row: int, ready_by: float
     ) -> None:
         self._call, self._hold, self._row, self._ready_by = call, hold, row, ready_by
-        ceilings = [slots - kept for slots, kept in zip(capacities, call.kept_teu, strict=True)]
-        self._free = free_slots(call, hold, ceilings)
+        self._free = free_slots(call, hold, list(map(sub, capacities, call.kept_teu)))
         self.allowed_teu = self.loaded_teu = 0.0
 
     @property

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows
 from scenarios.plan import Plan
@@ -12,13 +11,12 @@ from scenarios.schema import WEEK_HOURS
 from scenarios.timetable import timetabled_ride_hours, working_windows
 from twin.clock import EPSILON
 
-
-class Allotment(NamedTuple):
-    """The slots that each departure keeps for one ride, and the queue that waits for them."""
-
-    queue: int
-    leave: int
-    teu: float
+# Plain tuples, which unpack twice as fast as named ones.
+# The queue that waits for one ride, the call where it ends, and the TEU that a departure keeps.
+Allotment = tuple[int, int, float]
+# An itinerary's weekly cargo: its first step, its origin and destination's number, its TEU, the
+# hour of the week when it leaves, and the hours that the loading takes.
+Booking = tuple[int, int, float, float, float]
 
 
 @dataclass(slots=True, eq=False)
@@ -60,7 +58,8 @@ class PortCall:
     neighbours: list[int] = field(default_factory=list)
 
 
-class Step(NamedTuple):
+@dataclass(slots=True, frozen=True)
+class Step:
     """One ride of one itinerary. Hours count from the booked departure at the origin."""
 
     queue: int
@@ -69,16 +68,6 @@ class Step(NamedTuple):
     pair: int
     depart_hours: float
     ashore_hours: float
-
-
-class Booking(NamedTuple):
-    """An itinerary's weekly cargo. `depart_hour` lies within the week."""
-
-    step: int
-    pair: int
-    teu: float
-    depart_hour: float
-    loading_hours: float
 
 
 class Network:
@@ -94,9 +83,9 @@ class Network:
         for line in plan.lines:
             self._add_service(line, flows[line.name])
         self._queues = {
-            (call.service.line.name, call.index, allotment.leave): allotment.queue
+            (call.service.line.name, call.index, leave): queue
             for call in self.calls
-            for allotment in call.allotments
+            for queue, leave, _ in call.allotments
         }
         self._fed_by_others = {
             self._queues[ride.line, ride.board, ride.leave]
@@ -148,7 +137,7 @@ class Network:
             teu = weekly_teu / vessel.departures_per_week
             if run.has_fixed_stops:  # there is time to fill it, so its rides share all its slots
                 teu *= vessel.weekly_capacity_teu / max(loads[leg] for leg in legs)
-            service.stops[board].allotments.append(Allotment(len(self.queue_calls), leave, teu))
+            service.stops[board].allotments.append((len(self.queue_calls), leave, teu))
             self.queue_calls.append(service.stops[board])
             for earlier in service.stops:
                 if ahead := (board - earlier.index) % count:
@@ -169,7 +158,7 @@ class Network:
                 depart = start = call.depart_hour + itinerary.departure * headway
                 in_week = (start + EPSILON) % WEEK_HOURS - EPSILON
                 self.bookings.append(
-                    Booking(len(self.steps), pair, itinerary.teu_per_week, in_week, loading)
+                    (len(self.steps), pair, itinerary.teu_per_week, in_week, loading)
                 )
             else:
                 ready = ashore + dwell_hours[call.port] - EPSILON / 2

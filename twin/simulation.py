@@ -50,7 +50,7 @@ class Twin:
             )
         self.horizon = Horizon(warm_up, weeks)
         # Cargo is ready when its sailing starts to load, which may be weeks before it leaves.
-        longest_loading = max(booking.loading_hours for booking in self._network.bookings)
+        longest_loading = max(loading_hours for *_, loading_hours in self._network.bookings)
         self._lead_weeks = 1 + math.ceil(longest_loading / WEEK_HOURS)
 
     def run(self, seed: int = 1, replication: int = 0) -> Run:

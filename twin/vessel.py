@@ -82,6 +82,7 @@ class Vessel:
     def _voyages(self, voyage: int) -> Events:
         world, service, hold, log = self.world, self.service, self.hold, self.log
         env, land, vessel = world.env, world.yards.land, service.run.vessel
+        standby = world.forwarding.standby
         stops, cycle_hours = service.stops, service.cycle_hours
         terminals = [world.terminals[stop.port, vessel.mode] for stop in stops]
         planned_speed, pack = service.line.speed_knots, _LOG_ROW.pack
@@ -109,8 +110,9 @@ class Vessel:
                 hour = entered
             berth: Request | None = None
             if berths:
-                yield env.timeout(max(0.0, hour - env.now))
-                berth = berths.request()
+                if (wait := hour - env.now) > 0:
+                    yield env.timeout(wait)
+                berth = Request(berths)
             omitted = False
             if calendar and calendar.opens(hour) > hour:
                 hour, omitted = yield from self._lie_off(stop, calendar, hour, window)
@@ -145,17 +147,20 @@ class Vessel:
                     loading = env.now
                 if calendar:
                     loading = calendar.opens(loading)
-                if (wait := loading - env.now) > 0:
+                can_load = stop.allotments or stop.neighbours or stop.port in standby or not index
+                if can_load and (wait := loading - env.now) > 0:
                     yield env.timeout(wait)
 
                 # Load, and leave no earlier than the timetable says.
-                work = pace * (fixed_hours[index] + hours_per_teu * self._load(stop, slot, loading))
+                teu = self._load(stop, slot, loading) if can_load else 0.0
+                work = pace * (fixed_hours[index] + hours_per_teu * teu)
                 loaded = calendar.finishes(loading, work) if calendar else loading + work
                 departed = slot + stop.depart_hour
                 if loaded > departed:
                     departed = loaded
             if berth:
-                yield env.timeout(max(0.0, loaded - env.now))
+                if (wait := loaded - env.now) > 0:
+                    yield env.timeout(wait)
                 _leave(berth)
             log += pack(
                 stop.number, slot_in, slot, speed, arrived, entered,
@@ -294,13 +299,16 @@ class Vessel:
         if not (is_crowded or left_behind or has_standby):
             return loaded
         situation = self._situation(stop, hour, hour - slot - stop.load_hour)
+        reroutes = bool(left_behind) and world.policy.reroute(situation)
+        if not (is_crowded or reroutes or has_standby):
+            return loaded
         spare = SpareSlots(stop, hold, capacities, row, ready_by)
         spare.allowed_teu = self._number("extra_teu", world.policy.extra_teu(situation))
         if is_crowded:
             spare.fill_from_own(world.yards, due_by)
         if has_standby:
             spare.fill_from_standby(world.yards, world.forwarding)
-        if left_behind and spare.exist and world.policy.reroute(situation):
+        if reroutes and spare.exist:
             spare.fill_from_neighbours(world.yards, left_behind, world.network.queue_calls, hour)
         return loaded + spare.loaded_teu
 
