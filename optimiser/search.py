@@ -73,11 +73,12 @@ def search(
 
     if problem.solver == HIGHS:
         tree = Tree(model, best, within)
+        tree.grow(gap, budget, most_lps=0)  # the root, without which no stage has anything to go on
         tree.grow(0.0 if exactly else gap, budget.share(_SHARE))
         if tree.has_proven(gap):
             tree.round_off(budget.share(_SHARE))
         else:
-            tree.try_known_paths(gap, budget.share(_SHARE))
+            tree.try_known_paths(gap, budget.share(_SHARE) if tree.best else budget)
             tree.grow(gap, budget.share(_SHARE))
         if not tree.has_proven(gap) and (budget.spent or tree.best is None):
             tree.dive(budget.at_least(_GRACE_SECONDS))

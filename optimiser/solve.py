@@ -68,7 +68,8 @@ def solve(
     if result.best is None:
         cause = "was interrupted" if budget.interrupted else "reached its time limit"
         raise StoppedError(f"The search {cause} before it found any plan. Give it longer.")
-    plan = as_plan(problem, result.best, plan_name(constraints.name, f"a{alpha:.3g}"), alpha)
+    label = f"a{alpha:.3g}" if deployment is None else f"given-a{alpha:.3g}"
+    plan = as_plan(problem, result.best, plan_name(constraints.name, label), alpha)
     _verify(plan, goal.value(result.best.totals))
     stopped = None if result.finished else budget.spent or "feasible"
     return plan.replace(solve=record(solver, plan.objective, result.bound, gap, stopped))

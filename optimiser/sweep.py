@@ -44,6 +44,7 @@ def trace(
     alphas: Sequence[float],
     settings: Settings,
     *,
+    start: Plan | None = None,
     time_steps: int = 0,
     co2_steps: int = 0,
     workers: int | None = None,
@@ -60,7 +61,7 @@ def trace(
         # A set with no cap goes first, as its plans may serve the same set with one.
         later = [x for x in sets if any(_only_adds_limits(x, other) for other in sets)]
         for wave in ([x for x in sets if x not in later], later):
-            sweep.answer([Task(case, x, alpha) for x in wave for alpha in alphas])
+            sweep.answer([Task(case, x, alpha) for x in wave for alpha in alphas], start)
         open_sets = [x for x in sets if sweep.plans_of(x)]
         tasks = [task for x in open_sets for task in _time_tasks(sweep, x, time_steps)]
         if co2_steps:
@@ -95,7 +96,7 @@ class _Sweep:
             if self.ctrl_c.interrupted:
                 self.pool.stop()
 
-    def answer(self, tasks: Sequence[Task]) -> None:
+    def answer(self, tasks: Sequence[Task], start: Plan | None = None) -> None:
         earlier = list(self._answers)
         waiting = sorted(tasks, key=lambda task: task.alpha, reverse=True)  # low α is slowest
         in_hand: dict[Future[Answer], Task] = {}
@@ -105,8 +106,8 @@ class _Sweep:
                 if known := self._known(task, earlier):
                     self._add(known)
                 else:
-                    start = _start_for(task, earlier)
-                    in_hand[self.pool.submit(_answer, task, self.settings, start)] = task
+                    first = start or _start_for(task, earlier)
+                    in_hand[self.pool.submit(_answer, task, self.settings, first)] = task
                 continue
             self.wait_for_any(list(in_hand))
             for future in [future for future in in_hand if future.done()]:
@@ -115,8 +116,7 @@ class _Sweep:
 
     def _add(self, answer: Answer) -> None:
         self._answers.append(answer)
-        if answer.stopped != "interrupted":
-            self._report(len(self._answers))
+        self._report(sum(x.stopped != "interrupted" for x in self._answers))
 
     def _known(self, task: Task, earlier: Sequence[Answer]) -> Answer | None:
         """An answer that needs no solve."""
@@ -143,11 +143,9 @@ def _only_adds_limits(strict: Constraints, loose: Constraints) -> bool:
 
 def _start_for(task: Task, earlier: Sequence[Answer]) -> Plan | None:
     """The best plan of the same set that keeps within a task's limit."""
-    if task.limit is None:
-        return None
     plans = [x.plan for x in earlier if x.plan and x.task.constraints == task.constraints]
     figure = _days if task.sweep == "time" else lambda plan: plan.co2_tonnes
-    fitting = [plan for plan in plans if figure(plan) <= task.limit]
+    fitting = [plan for plan in plans if task.limit is None or figure(plan) <= task.limit]
     return min(fitting, key=lambda plan: plan.replace(alpha=task.alpha).objective, default=None)
 
 

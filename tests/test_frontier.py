@@ -105,6 +105,14 @@ def test_the_frontier_is_the_same_for_any_number_of_workers():
     assert [plan.fingerprint for plan in one.plans] == [plan.fingerprint for plan in two.plans]
 
 
+def test_a_start_gives_every_point_a_plan_however_short_the_time(monkeypatch):
+    monkeypatch.setattr("optimiser.search._GRACE_SECONDS", 0)
+    start = linertwin.plan(triangle(), alpha=0)
+    (point,) = frontier(triangle(), alphas=[0.2, 0.8], start=start, time_limit=0).points
+    assert point.plan.criteria == pytest.approx(start.criteria)
+    assert {solve.status for solve in point.solves} == {"time_limit"}
+
+
 def test_ctrl_c_keeps_the_points_so_far():
     def press(stage, done, total):
         if done == 2:

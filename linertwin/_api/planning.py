@@ -118,6 +118,7 @@ def frontier(
     co2_steps: int = 0,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
+    start: Plan | PathLike | None = None,
     solver: str = HIGHS,
     workers: int | None = None,
     out: PathLike | None = None,
@@ -137,6 +138,7 @@ def frontier(
             lowest reachable CO₂.
         gap: How far from its optimum each plan may be, as a share of the objective.
         time_limit: Seconds for each solve, after which its best plan so far is kept.
+        start: A plan, plan file or table of services for each α to improve on.
         solver: Any solver that Pyomo finds.
         workers: Processes to use; all cores by default.
         out: A folder to save the frontier in.
@@ -179,6 +181,7 @@ def frontier(
         list(sets.values()),
         weights,
         settings,
+        start=None if start is None else _starting_plan(start, network, Constraints(), weights[0]),
         time_steps=time_steps,
         co2_steps=co2_steps,
         workers=workers,

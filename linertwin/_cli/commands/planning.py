@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 GapOption = Annotated[
     float, typer.Option(help="Stop when this close to the optimum; 0.001 is 0.1%.")
 ]
+StartOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Improve on this plan or table of services.")
+]
 SolverOption = Annotated[str, typer.Option(help="Any solver that Pyomo finds, such as glpk.")]
 
 _STOPPED = {
@@ -72,10 +75,7 @@ def plan(
         Path | None,
         typer.Option(metavar="FILE", help="Keep this table of services, and only route the cargo."),
     ] = None,
-    start: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Improve on this plan or table of services."),
-    ] = None,
+    start: StartOption = None,
     solver: SolverOption = "highs",
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the model, as .lp or .mps.")
@@ -118,6 +118,8 @@ def plan(
         print_json(found.summary())
         return
     _show_plan(found)
+    if deployment:
+        say("The services are as given: the status and gap concern only the cargo's routing.")
     if export:
         say(f"Model written to {export}")
     say(f"Plan written to {out}" if out else "Add --out plan.json to keep this plan for the twin.")
@@ -148,6 +150,7 @@ def frontier(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each solve.")
     ] = None,
+    start: StartOption = None,
     solver: SolverOption = "highs",
     workers: WorkersOption = None,
     out: Annotated[
@@ -172,6 +175,7 @@ def frontier(
             co2_steps=co2_steps,
             gap=gap,
             time_limit=time_limit,
+            start=start,
             solver=solver,
             workers=workers,
             out=out,
