@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.outcomes import Outcomes, is_random
+from analysis.plan_groups import same_world
 from analysis.wording import counted, listed, number, percent
 from twin.verdicts import FEWEST_WEEKS
 
@@ -11,7 +12,8 @@ _FEW_REPLICATIONS = 30
 
 
 def cautions(outcomes: Outcomes) -> list[str]:
-    return [*_sampling(outcomes), *outcomes.batch.notes, *_plans(outcomes), *_solves(outcomes)]
+    ours = (_sampling, _verdicts, _plans, _solves)
+    return [*(note for notes in ours for note in notes(outcomes)), *outcomes.batch.notes]
 
 
 def _sampling(outcomes: Outcomes) -> Iterator[str]:
@@ -29,6 +31,24 @@ def _sampling(outcomes: Outcomes) -> Iterator[str]:
         )
 
 
+def _verdicts(outcomes: Outcomes) -> Iterator[str]:
+    """The level backlog that a disruption leaves can hide a drift from the stability test."""
+    usual = outcomes.main
+    doubtful = {
+        name: None
+        for (name, setting), outcome in outcomes.every.items()
+        if setting in outcomes.disrupted
+        and setting.policy == usual.policy
+        and outcome.stable
+        and not outcomes.every[name, usual].stable
+    }
+    if doubtful and usual not in outcomes.disrupted:
+        yield (
+            f"Unstable under {usual.scenario}, but judged stable under a disruption: "
+            f"{listed(list(doubtful))}. A large backlog can hide a drift, so doubt those means too."
+        )
+
+
 def _plans(outcomes: Outcomes) -> Iterator[str]:
     plans = outcomes.batch.plans.values()
     if outcomes.rejects_cargo:
@@ -40,9 +60,13 @@ def _plans(outcomes: Outcomes) -> Iterator[str]:
             "so rankings and frontiers are per TEU demanded: a rejected TEU counts its penalty, "
             f"its lost revenue and {days} days."
         )
-    first = outcomes.group(None).sample.case
-    if any(group.sample.case != first for group in outcomes.groups.values()):
-        yield "The plans are of different cases or values of time, and are ranked apart."
+    first = outcomes.group(None)
+    apart = [x.name for x in outcomes.groups.values() if not same_world(x.sample, first.sample)]
+    if apart:
+        yield (
+            f"The plans of {listed(apart)} are ranked apart from those of {first.name}: the twin "
+            "gives each plan the case, the entry times and the carbon price that it was made for."
+        )
 
 
 def _solves(outcomes: Outcomes) -> Iterator[str]:

@@ -4,7 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from analysis.frontiers import Ranking, is_clearly_more, rank, testing_settings, worst_regrets
+from analysis.frontiers import (
+    Ranking,
+    efficiency,
+    is_clearly_more,
+    rank,
+    testing_settings,
+    worst_regrets,
+)
 from analysis.outcomes import GENERALISED, Outcome, Outcomes, is_calm
 from analysis.plan_groups import Group, same_world
 from analysis.wording import counted, interval, listed, number, part_name, percent
@@ -30,6 +37,7 @@ def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
         *_executed(outcomes, group, ranking),
         *_stability(outcomes, group),
         *_causes(outcomes, ranking.on_paper),
+        *_inefficient(outcomes, group),
         *_others(outcomes, group, ranking),
         *_disruptions(outcomes, ranking.featured),
         *_policies(outcomes, ranking.featured),
@@ -49,8 +57,8 @@ def _gap(one: Outcome, other: Outcome) -> str:
     gap = one.less(other) if sign > 0 else other.less(one)
     share = gap.value / (other.realised().value or math.nan)
     return (
-        f"{number(gap.value)} USD/TEU {'more' if sign > 0 else 'less'} "
-        f"({percent(share, 1)}; {interval(gap)})"
+        f"{percent(share, 1)} {'more' if sign > 0 else 'less'} "
+        f"({number(gap.value)} USD/TEU; {interval(gap)})"
     )
 
 
@@ -59,8 +67,10 @@ def _on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
     plan, mean = best.plan, best.realised()
     is_alone = len(group.plans) - len(group.hardened) == 1
     subject = f"The plan {best.name}" if is_alone else f"The best plan on paper, {best.name},"
+    if outcomes.hardening:  # It may have kept only some of the frontier's plans.
+        subject = f"The unhardened plan {best.name}"
     promise = (
-        f"It promises a generalised cost of {number(plan.generalised_cost_per_teu)} USD/TEU: "
+        f"It promises {number(plan.generalised_cost_per_teu)} USD/TEU: "
         f"{number(plan.cost_per_teu)} USD and {number(plan.days_per_teu, 1)} days"
         f"{' for each TEU carried, and a charge for the rest' * outcomes.rejects_cargo}."
     )
@@ -71,8 +81,9 @@ def _on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
         )
     excess = mean.value / (plan.generalised_cost_per_teu or math.nan) - 1
     return Finding(
-        f"{subject} costs {percent(abs(excess))} {'less' if excess < 0 else 'more'} than planned "
-        f"when executed under {where}{'' if best.stable else ', and is unstable'}.",
+        f"{subject} has a generalised cost {percent(abs(excess))} "
+        f"{'below' if excess < 0 else 'above'} plan when executed under {where}"
+        f"{'' if best.stable else ', and is unstable'}.",
         f"{promise} It delivers {number(mean.value)} USD/TEU ({interval(mean)}): "
         f"{number(best.realised('cost_per_teu').value)} USD and "
         f"{number(best.realised('days_per_teu').value, 1)} days.",
@@ -84,15 +95,16 @@ def _executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Fi
     if leader is None or len(group.plans) == 1:
         return
     where, mean = outcomes.title(outcomes.main), leader.realised()
-    evidence = [f"{_named(leader)} has the lowest mean, {number(mean.value)} USD/TEU"]
+    evidence = [f"{_named(leader)} has the lowest generalised cost, {number(mean.value)} USD/TEU"]
     evidence[0] += f" ({interval(mean)})."
     if paper is not leader and paper.is_complete:
         evidence.append(
             f"Run for run, that is {_gap(leader, paper)} than {_named(paper)}, the best on paper."
         )
-    if len(ranking.ranked) > 1 and (second := ranking.ranked[1]) is not paper:
+    stable = next((x for x in ranking.ranked if x.stable), leader)
+    if len(ranking.ranked) > 1 and (second := ranking.ranked[1]) not in (paper, stable):
         evidence.append(f"The next, {_named(second)}, costs {_gap(second, leader)}.")
-    if not leader.stable and (stable := next((x for x in ranking.ranked if x.stable), None)):
+    if stable is not leader:
         evidence.append(f"The best stable plan, {stable.name}, costs {_gap(stable, leader)}.")
     if tied:
         claim = (
@@ -159,20 +171,31 @@ def _causes(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
     )
 
 
+def _inefficient(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
+    verdicts = efficiency(outcomes.of(group, outcomes.main))
+    if lost := [x for x in verdicts if x.on_paper and x.beaten_by and x.clear]:
+        yield Finding(
+            f"{counted(len(lost), 'plan')} that look{'s' * (len(lost) == 1)} efficient on paper "
+            f"{'is' if len(lost) == 1 else 'are'} not.",
+            f"Under {outcomes.title(outcomes.main)}, another plan is clearly both cheaper and "
+            f"faster than {listed([_named(x.outcome) for x in lost])}.",
+        )
+
+
 def _others(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Finding]:
     """A user's own plan, such as today's deployment, against the best of the frontier."""
     best = next((x for x in ranking.ranked if x.name in group.frontier), None)
     for own in (x for x in ranking.ranked if x.name in group.others):
         if best is None:
             return
-        verb = "cannot be told from"
+        verb = "cannot be told apart from"
         if is_clearly_more(own, best) or is_clearly_more(best, own):
             verb = "costs more than" if own.less(best).value > 0 else "beats"
         paper = own.planned(GENERALISED) - best.planned(GENERALISED)
         yield Finding(
-            f"The plan {_named(own)} {verb} the frontier's leader, {_named(best)}.",
-            f"Under {outcomes.title(own.setting)} it costs {_gap(own, best)}. On paper it costs "
-            f"{number(abs(paper))} USD/TEU {'less' if paper < 0 else 'more'}.",
+            f"Your plan, {_named(own)}, {verb} the frontier’s leader, {_named(best)}.",
+            f"Under {outcomes.title(own.setting)} its generalised cost is {_gap(own, best)}. "
+            f"On paper it is {number(abs(paper))} USD/TEU {'less' if paper < 0 else 'more'}.",
         )
 
 
@@ -182,7 +205,8 @@ def _disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
         hit, where = outcomes.every[usual.name, setting], outcomes.title(setting)
         if not hit.is_complete:
             continue
-        claim = f"Under {where}, {_named(hit)} costs {number(hit.realised().value)} USD/TEU."
+        claim = f"Under {where}, the generalised cost of {_named(hit)} is "
+        claim += f"{number(hit.realised().value)} USD/TEU."
         evidence = ""
         if hit is not usual and usual.is_complete:
             evidence = (
@@ -209,7 +233,7 @@ def _policies(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
         other = outcomes.every[usual.name, usual.setting._replace(policy=policy)]
         if other.is_complete and usual.is_complete:
             yield Finding(
-                f"With the policy {policy}, {_named(other)} costs "
+                f"With the policy {policy}, the generalised cost of {_named(other)} is "
                 f"{number(other.realised().value)} USD/TEU under {usual.setting.scenario}.",
                 f"That is {_gap(other, usual)} than with {usual.setting.policy}"
                 f"{'' if usual.stable else ', with which it is unstable'}.",

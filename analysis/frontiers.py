@@ -17,6 +17,7 @@ class Ranking:
 
     ranked: list[Outcome]
     on_paper: Outcome
+    advised: Outcome | None  # what a hardening chose to run
 
     @property
     def leader(self) -> Outcome | None:
@@ -30,7 +31,7 @@ class Ranking:
     @property
     def featured(self) -> Outcome:
         """The plan to show when there is room for one."""
-        return self.leader or self.on_paper
+        return self.advised or self.leader or self.on_paper
 
     def regret(self, outcome: Outcome) -> Estimate:
         if outcome not in self.ranked:
@@ -39,10 +40,11 @@ class Ranking:
 
 
 def rank(outcomes: Outcomes, group: Group, setting: Setting) -> Ranking:
-    own = outcomes.of(group, setting)
+    own, hardening = outcomes.of(group, setting), outcomes.hardening
     return Ranking(
         sorted((x for x in own if x.is_complete), key=lambda x: x.realised().value),
         min((x for x in own if x.name not in group.hardened), key=lambda x: x.planned(GENERALISED)),
+        next((x for x in own if hardening and x.name == hardening.plan.name), None),
     )
 
 

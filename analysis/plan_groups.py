@@ -34,7 +34,7 @@ class Group:
     def label(self, plan: str) -> str:
         """A name that is short enough to stand beside a point."""
         short = plan.removeprefix(f"{self.sample.constraints.name}-")
-        if plan in self.frontier and re.fullmatch(r"a[\d.]+(-[\d.]+)?", short):
+        if re.fullmatch(r"a[\d.]+(-[\d.]+)?", short):
             return "α " + short[1:].replace("-", "–")
         return plan
 
@@ -76,7 +76,7 @@ def group_plans(
             title += "+"
         return groups.setdefault(title, Group(title, plan))
 
-    for name in sorted(rest, key=lambda name: name not in traced):
+    for name in sorted(rest, key=lambda name: (name not in traced, name not in pairs)):
         group = home(rest[name], name in traced)
         (group.frontier if name in traced else group.others).append(name)
     for group in groups.values():

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from analysis.figures import style
 from analysis.figures.labels import XY, Label, place_labels
-from analysis.figures.scales import Scale, scale_for
+from analysis.figures.scales import Scale, apply_scales, scale_for
 from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, plain
 from analysis.frontiers import Ranking, efficiency, rank
 from analysis.outcomes import (
@@ -31,7 +31,9 @@ from analysis.statistics import Estimate
 from analysis.wording import number
 
 _COLOURS = {"planned": PLANNED, "realised": REALISED, "hardened": HARDENED}
+_INKS = {"planned": PLANNED, "realised": INK, "hardened": "#00694c"}
 _MARKERS = {"planned": "s", "realised": "o", "hardened": "D"}
+_MOST_LABELS = 24
 _DECIMALS = {DAYS: 1, "co2_tonnes_per_teu": 2}
 
 
@@ -65,7 +67,9 @@ def frontier(
     per = "TEU demanded" if outcomes.rejects_cargo else "TEU"
     axes = {DAYS: f"Transit time, days per {per}", USD: f"Cost, USD per {per}"}
     slope = -group.sample.case.settings.value_of_time_usd_per_teu_day
-    return _draw(outcomes, group, setting, hardened, "Cost and time", axes, slope)
+    return _draw(
+        outcomes, group, setting, hardened, "Cost and time, planned and realised", axes, slope
+    )
 
 
 @style.styled
@@ -84,28 +88,28 @@ def co2(
         "co2_tonnes_per_teu": "CO₂, tonnes per TEU delivered",
         GENERALISED: "Generalised cost, USD per TEU",
     }
-    return _draw(outcomes, group, setting, hardened, "CO₂", axes, 0.0)
+    return _draw(outcomes, group, setting, hardened, "CO₂ and generalised cost", axes, 0.0)
 
 
 def hardened_beside(
     hardened: Hardened | None, outcomes: Outcomes, group: Group, setting: Setting
-) -> list[Outcome]:
-    """Those of a separate hardening's plans that met the same world for as many weeks."""
+) -> dict[Outcome, str]:
+    """A separate hardening's plans, with their origins, if they met the same world as long."""
     if hardened is None:
-        return []
+        return {}
     theirs, ours = outcomes_of(hardened), outcomes.batch
     if (
         setting not in theirs.settings
         or theirs.batch.scenarios[setting.scenario] != ours.scenarios[setting.scenario]
         or theirs.batch.manifest["weeks"] != ours.manifest["weeks"]
     ):
-        return []
-    return [
-        theirs.every[name, setting]
+        return {}
+    return {
+        theirs.every[name, setting]: origin
         for own in theirs.groups.values()
         if own.name == group.name and same_world(own.sample, group.sample)
-        for name in own.hardened
-    ]
+        for name, origin in own.hardened.items()
+    }
 
 
 def _draw(
@@ -130,47 +134,50 @@ def _draw(
     def at(mark: _Mark) -> XY:
         return across.drawn(mark.x.value), up.drawn(mark.y.value)
 
-    figure = style.chart(f"{subject}: {group.name} under {outcomes.title(setting)}")
-    axes = figure.add_subplot(xlim=across[:2], ylim=up[:2])
+    figure = style.chart(f"{subject}\n{group.name} under {outcomes.title(setting)}")
+    axes = figure.add_subplot()
     style.numbered(axes.xaxis, x_title)
     style.numbered(axes.yaxis, y_title)
     planned = {mark.outcome.name: at(mark) for mark in marks if mark.kind == "planned"}
     realised = {mark.outcome.name: at(mark) for mark in marks if mark.kind == "realised"}
     for mark in marks:
         name = mark.outcome.name
-        start = realised.get(group.hardened.get(name, "")) or planned.get(name)
+        start = planned.get(name)
+        if mark.kind == "hardened":
+            start = realised.get(beside.get(mark.outcome) or group.hardened[name])
         if start and mark.kind != "planned":
-            axes.plot(*zip(start, at(mark), strict=True), color=FAINT, linewidth=0.8, zorder=1)
+            axes.plot(*zip(start, at(mark), strict=True), color=FAINT, linewidth=0.8, zorder=2.5)
     for kind, colour in _COLOURS.items():
-        line = sorted(at(mark) for mark in marks if mark.kind == kind and mark.on_line)
+        own = [mark for mark in marks if mark.kind == kind and mark.on_line]
+        line = sorted(at(mark) for mark in own if at(mark) == (mark.x.value, mark.y.value))
         if len(line) > 1 and slope:
-            axes.plot(*zip(*line, strict=True), color=colour, linewidth=1.4, zorder=2)
+            axes.plot(*zip(*line, strict=True), color=colour, linewidth=1.4, zorder=2.6)
     for mark in marks:
         _draw_mark(axes, mark, at(mark), across, up)
         if mark.is_best:
             axes.axline(at(mark), slope=slope, color=MUTED, linewidth=0.9, linestyle=(0, (5, 3)))
-    _mark_breaks(axes, across, up)
+    apply_scales(axes, across, up)
     style.legend(figure, list(_legend(marks)))
 
     labels = []
     for mark in sorted(marks, key=lambda m: (not m.is_best, at(m) == (m.x.value, m.y.value))):
+        if mark.kind == "planned" and not mark.is_best and len(marks) > _MOST_LABELS:
+            continue  # Its grey line leads to its name.
         off = [
             number(estimate.value, _DECIMALS.get(measure, 0))
             for estimate, scale, measure in ((mark.x, across, x), (mark.y, up, y))
             if estimate.value > scale.last
         ]
         text = plain(mark.label, 24) + (f" ({', '.join(off)})" if off else "")
-        labels.append(
-            Label(at(mark), text, PLANNED if mark.kind == "planned" else INK, mark.is_best)
-        )
+        labels.append(Label(at(mark), text, _INKS[mark.kind], mark.is_best))
     place_labels(figure, axes, labels, map(at, marks))
     return figure
 
 
 def _marks(
-    own: list[Outcome], beside: list[Outcome], group: Group, ranking: Ranking, x: str, y: str
+    own: list[Outcome], beside: dict[Outcome, str], group: Group, ranking: Ranking, x: str, y: str
 ) -> Iterator[_Mark]:
-    hardened = [outcome for outcome in own if outcome.name in group.hardened] + beside
+    hardened = {x: group.hardened[x.name] for x in own if x.name in group.hardened} | beside
     unhardened = [outcome for outcome in own if outcome not in hardened]
     traced = efficiency([outcome for outcome in own if outcome.name in group.frontier])
     for outcome in unhardened:
@@ -178,10 +185,10 @@ def _marks(
         figures = Estimate(outcome.planned(x)), Estimate(outcome.planned(y))
         label = group.label(outcome.name)
         yield _Mark(outcome, "planned", *figures, label, on_line, outcome is ranking.on_paper)
-    efficient = {v.outcome for v in (*traced, *efficiency(hardened)) if v.executed}
+    efficient = {v.outcome for v in (*traced, *efficiency(list(hardened))) if v.executed}
     for outcome in (*unhardened, *hardened):
         kind = "hardened" if outcome in hardened else "realised"
-        label = group.label(group.hardened.get(outcome.name, outcome.name))
+        label = group.label(hardened.get(outcome, outcome.name))
         figures = outcome.realised(x), outcome.realised(y)
         yield _Mark(outcome, kind, *figures, label, outcome in efficient, outcome is ranking.leader)
 
@@ -214,17 +221,6 @@ def _draw_mark(axes: Axes, mark: _Mark, at: XY, across: Scale, up: Scale) -> Non
     if mark.y.value <= up.last:
         axes.plot([at[0]] * 2, [mark.y.low, min(mark.y.high, up.last)], **bar)
     axes.plot(*at, zorder=4, **_look(mark.kind, mark.outcome.stable))
-
-
-def _mark_breaks(axes: Axes, across: Scale, up: Scale) -> None:
-    """Shade the strip in which points stand off the scale, and keep ticks out of it."""
-    strip: dict[str, Any] = {"color": "#f1f3f5", "linewidth": 0, "zorder": 0.8}
-    for scale, axis, shade in ((across, axes.xaxis, axes.axvspan), (up, axes.yaxis, axes.axhspan)):
-        if math.isfinite(scale.last):
-            shade(scale.last, scale.high, **strip)
-            ticks = [x for x in axis.get_majorticklocs() if scale.low <= x <= scale.last]
-            formatter = axis.get_major_formatter()
-            axis.set_ticks([*ticks, scale.edge], [*map(formatter, ticks), "off\nscale"])
 
 
 def _legend(marks: list[_Mark]) -> Iterator[tuple[Artist, str]]:

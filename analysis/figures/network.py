@@ -23,7 +23,7 @@ from scenarios.deployment import leg_loads, ride_flows
 from scenarios.plan import Plan
 
 _WIDTH_INCHES, _WIDEST_POINTS = 10.0, 7.0
-_MOST_NAMED = 15  # With more ports, there is room only for their codes.
+_MOST_NAMED = 20
 
 
 class _Link(NamedTuple):
@@ -54,6 +54,7 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
         if (port := ports[code]).longitude is not None and port.latitude is not None
     }
     title = f"Planned flows: {drawn.name}"
+    title += f", with the {_MOST_NAMED} busiest ports named" * (len(volume) > _MOST_NAMED)
     if 2 * len(places) > len(volume):
         if missing := [code for code in volume if code not in places]:
             title += f". Left out for lack of coordinates: {listed(missing, 4)}"
@@ -75,10 +76,9 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
         xs, ys = zip(*places.values(), strict=True)
         axes.plot(xs, ys, "o", color=INK, markeredgecolor="white", markersize=5.5, zorder=4)
     _legend(figure, most, {link.mode for link in ways})
-    is_roomy = len(places) <= _MOST_NAMED
     labels = [
-        Label(places[code], plain((is_roomy and ports[code].name) or code, 20))
-        for code in sorted(places, key=lambda code: -volume[code])
+        Label(places[code], plain(ports[code].name or code, 20))
+        for code in sorted(places, key=lambda code: -volume[code])[:_MOST_NAMED]
     ]
     place_labels(figure, axes, labels, places.values())
     return figure

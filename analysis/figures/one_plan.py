@@ -1,7 +1,7 @@
 """One plan when executed: its bridges, its weeks and its service by destination."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,7 +14,7 @@ from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, 
 from analysis.frontiers import rank
 from analysis.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.result_tables import service_rows
-from analysis.wording import number, part_name
+from analysis.wording import counted, number, part_name
 
 # For each bridge: its subject, its unit and the decimals shown.
 _BRIDGES = {
@@ -30,6 +30,7 @@ _WEEKLY = {
 }
 _MOST_DESTINATIONS = 20
 _MOST_DAYS = 1e6
+_BESIDE: dict[str, Any] = {"xytext": (5, 0), "textcoords": "offset points", "va": "center"}
 _NO_RUN = "No run has this figure."
 
 
@@ -42,7 +43,7 @@ def pick(outcomes: Outcomes, plan: str | None, scenario: str | None, policy: str
 
 def _title(subject: str, outcomes: Outcomes, outcome: Outcome) -> str:
     verdict = "" if outcome.stable else " (unstable)"
-    return f"{subject}: {outcome.name} under {outcomes.title(outcome.setting)}{verdict}"
+    return f"{subject} of {outcome.name}\nunder {outcomes.title(outcome.setting)}{verdict}"
 
 
 @style.styled
@@ -60,7 +61,7 @@ def bridge(
     subject, unit, decimals = _BRIDGES[chosen("of", of, _BRIDGES)]
     rows = outcome.rows_of(outcomes.batch.bridges)
     parts: dict[str, float] = dict(rows.loc[rows["bridge"] == of, ["part", "mean"]].to_numpy())
-    figure = style.chart(_title(subject, outcomes, outcome), (5.0, 3.7))
+    figure = style.chart(_title(subject, outcomes, outcome), (5.0, 2.5 if of == "co2" else 3.9))
     axes = figure.add_subplot()
     if not parts or not math.isfinite(realised := sum(parts.values())):
         style.nothing_to_show(axes, _NO_RUN)
@@ -76,13 +77,13 @@ def bridge(
         axes.barh(row, step, 0.62, start, color=REALISED if step > 0 else PLANNED)
         axes.plot([start] * 2, [row - 1, row], color=FAINT, linewidth=0.8, zorder=0.9)
         text = number(step, decimals, signed=True)
-        axes.text(max(start, start + step) + span / 50, row, text, va="center", fontsize=SMALL)
+        axes.annotate(text, (max(start, start + step), row), fontsize=SMALL, **_BESIDE)
     last = len(steps) + 1
     axes.plot([levels[-1]] * 2, [last - 1, last], color=FAINT, linewidth=0.8, zorder=0.9)
     # The axis does not start at zero, so the totals are marks: a bar's length would mislead.
     for row, level in ((0, planned), (last, realised)):
         axes.plot(level, row, marker="|", markersize=13, markeredgewidth=3, color=INK)
-        axes.text(level + span / 30, row, number(level, decimals), va="center", fontweight="bold")
+        axes.annotate(number(level, decimals), (level, row), fontweight="bold", **_BESIDE)
     axes.set_yticks(range(last + 1), ["Planned", *steps, "Realised"], fontsize=SMALL)
     axes.set(xlim=(levels.min() - span / 20, levels.max() + span * 0.42), ylim=(last + 0.7, -0.7))
     axes.grid(axis="y", visible=False)
@@ -105,7 +106,7 @@ def weekly(
     outcome = pick(outcomes, plan, scenario, policy)
     usual = pick(outcomes, outcome.name, None, policy)
     weeks, usual_weeks = (x.rows_of(outcomes.batch.weekly) for x in (outcome, usual))
-    figure = style.chart(_title("Week by week", outcomes, outcome), (5.0, 6.6))
+    figure = style.chart(_title("The weeks", outcomes, outcome), (5.0, 6.6))
     if weeks.empty:
         style.nothing_to_show(figure.add_subplot(), _NO_RUN)
         return figure
@@ -134,7 +135,7 @@ def weekly(
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
 
     entries: list[tuple[Artist, str]] = [
-        (Line2D([], [], color=REALISED), f"Mean of {len(outcome.runs)}"),
+        (Line2D([], [], color=REALISED), f"Mean of {counted(len(outcome.runs), 'run')}"),
         (Patch(color=REALISED, alpha=0.18, linewidth=0), "5th to 95th percentile"),
     ]
     if has_reference:
@@ -154,12 +155,12 @@ def service(
     scenario: str | None = None,
     policy: str | None = None,
 ) -> Figure:
-    """Planned and realised transit time to each destination; the 20 largest, if there are more."""
+    """Planned and realised transit time to the destinations, largest first, and 20 at most."""
     outcomes = outcomes_of(results)
     outcome = pick(outcomes, plan, scenario, policy)
     every = service_rows(outcomes, outcome)
-    rows = sorted(every[:_MOST_DESTINATIONS], key=lambda row: row["days_per_teu"])
-    subject = "By destination" if len(rows) == len(every) else f"Largest {len(rows)} destinations"
+    rows = every[:_MOST_DESTINATIONS]
+    subject = "Destinations" if len(rows) == len(every) else f"The {len(rows)} largest destinations"
     figure = style.chart(_title(subject, outcomes, outcome), (5.0, 1.8 + 0.22 * len(rows)))
     axes = figure.add_subplot()
     if not rows:

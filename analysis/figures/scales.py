@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 # A gap this many times the spread of everything below it puts what lies above off the scale.
 _GAP = 1.5
@@ -39,3 +42,27 @@ def scale_for(
     if shown is known:
         return Scale(low - _MARGIN * span, high + _MARGIN * span)
     return Scale(low - _MARGIN * span, high + 0.36 * span, high + 0.12 * span, high + 0.24 * span)
+
+
+def apply_scales(axes: Axes, across: Scale, up: Scale) -> None:
+    """Set the limits, and shade the strip in which points stand off the scale.
+
+    The strip covers lines of equal cost, because no slope holds inside it.
+    """
+    axes.set(xlim=across[:2], ylim=up[:2])
+    for scale, axis, shade in ((across, axes.xaxis, axes.axvspan), (up, axes.yaxis, axes.axhspan)):
+        if math.isfinite(scale.last):
+            shade(scale.last, scale.high, color="#f1f3f5", linewidth=0, zorder=2.4)
+            ticks = [x for x in axis.get_majorticklocs() if scale.low <= x <= scale.last]
+            formatter = axis.get_major_formatter()
+            axis.set_ticks([*ticks, scale.edge], [*map(formatter, ticks), "off\nscale"])
+
+
+def share_limits(figures: Sequence[Figure], side: Literal["x", "y"]) -> Sequence[Figure]:
+    """Give like panels of figures that stand side by side the same scale."""
+    for panels in zip(*(figure.axes for figure in figures), strict=False):
+        if all(axes.axison for axes in panels):
+            ends = [end for axes in panels for end in getattr(axes, f"get_{side}lim")()]
+            for axes in panels:
+                axes.set(**{f"{side}lim": (min(ends), max(ends))})
+    return figures

@@ -16,10 +16,11 @@ from scipy.sparse.csgraph import dijkstra
 Floats = NDArray[np.float64]
 Place = tuple[float, float]  # longitude, latitude
 
-# Cells of one degree. Liners keep out of the polar seas.
-_SOUTH, _ROWS, _COLUMNS = -60, 132, 360
+# Liners keep out of the polar seas.
+_SOUTH, _NORTH, _PER_DEGREE = -60, 72, 2
+_ROWS, _COLUMNS = (_NORTH - _SOUTH) * _PER_DEGREE, 360 * _PER_DEGREE
 # Land is dear and not closed, so that a port up a river is reached all the same.
-_LAND_COST, _SHORE_COST = 60.0, 1.6
+_LAND_COST, _SHORE_COST = 100.0, 1.6
 
 
 @functools.cache
@@ -35,39 +36,41 @@ def geography() -> dict[str, list[Floats]]:
 def sea_ways(start: Place, ends: Iterable[Place], by_canal: bool) -> list[Floats]:
     """A line to each end. Longitudes run on past 180°, so that no line jumps across the map."""
     cost = _costs(by_canal)
-    _, before = dijkstra(_graph(by_canal), indices=_cell(start), return_predecessors=True)
+    _, before = dijkstra(_graph(by_canal), True, int(_cells(np.array(start))), True)
     ways = []
     for end in ends:
-        cells = [_cell(end)]
+        cells = [int(_cells(np.array(end)))]
         while before[cells[-1]] >= 0:
             cells.append(before[cells[-1]])
         rows, columns = np.divmod(cells[::-1], _COLUMNS)
-        way = np.vstack([start, np.column_stack([columns - 179.5, rows + _SOUTH + 0.5])[1:-1], end])
+        centres = (np.column_stack([columns, rows]) + 0.5) / _PER_DEGREE + (-180, _SOUTH)
+        way = np.vstack([start, centres[1:-1], end])
         way[:, 0] = np.unwrap(way[:, 0], period=360)
         ways.append(_taut(way, cost))
     return ways
 
 
-def _cell(place: Place) -> int:
-    row = int(np.clip(np.floor(place[1] - _SOUTH), 0, _ROWS - 1))
-    return row * _COLUMNS + int(np.floor(place[0] + 180)) % _COLUMNS
+def _cells(places: Floats) -> NDArray[np.int64]:
+    columns, rows = np.floor((places - (-180, _SOUTH)) * _PER_DEGREE).T
+    return np.asarray(rows.clip(0, _ROWS - 1) * _COLUMNS + columns % _COLUMNS, dtype=np.int64)
 
 
 @functools.cache
 def _costs(by_canal: bool) -> Floats:
     """What it costs to cross each cell, read off a drawing of the land with a pixel for each."""
-    figure = Figure(figsize=(_COLUMNS, _ROWS), dpi=1, facecolor="white", layout="none")
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-180, 180), ylim=(_SOUTH, _SOUTH + _ROWS))
+    figure = Figure(figsize=(_COLUMNS, _ROWS), dpi=1, facecolor="white")
+    figure.set_layout_engine("none")
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-180, 180), ylim=(_SOUTH, _NORTH))
     axes.set_axis_off()
     places = geography()
     rings = [ring + np.array([turn, 0]) for ring in places["land"] for turn in (-360, 0, 360)]
     axes.add_collection(PolyCollection(rings, facecolors="black", linewidths=0))
     passages = [*places["straits"], *(places["canals"] if by_canal else [])]
-    axes.add_collection(LineCollection(passages, colors="white", linewidths=72 * 1.6))
+    axes.add_collection(LineCollection(passages, colors="white", linewidths=72 * 2.2))
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    is_land = pixels[::-1, :, 0] < 170
+    is_land = pixels[::-1, :, 0] < 235
     is_shore = np.any([np.roll(is_land, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
     return np.where(is_land, _LAND_COST, np.where(is_shore, _SHORE_COST, 1.0))
 
@@ -100,6 +103,5 @@ def _taut(way: Floats, cost: Floats) -> Floats:
 
 
 def _is_open(start: Floats, end: Floats, cost: Floats) -> bool:
-    steps = np.linspace(start, end, 2 * int(np.abs(end - start).max()) + 3)[1:-1]
-    rows = np.clip(np.floor(steps[:, 1] - _SOUTH), 0, _ROWS - 1).astype(int)
-    return bool((cost[rows, np.floor(steps[:, 0] + 180).astype(int) % _COLUMNS] < _LAND_COST).all())
+    steps = np.linspace(start, end, 2 * int(np.abs(end - start).max() * _PER_DEGREE) + 3)
+    return bool((cost.flat[_cells(steps[1:-1])] < _LAND_COST).all())

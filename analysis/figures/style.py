@@ -20,7 +20,7 @@ PLANNED, REALISED, HARDENED, OTHER = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 SERIES = (PLANNED, REALISED, HARDENED, OTHER, "#E69F00", "#56B4E9")
 INK, MUTED, FAINT = "#1d2733", "#5b6775", "#c5ccd4"
 SMALL = 8.5
-PANEL = (5.0, 4.2)
+PANEL = (5.0, 4.5)
 
 # Tried in turn for letters that matplotlib's own font lacks.
 _WIDE_FONTS = (
@@ -91,8 +91,9 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
 def chart(title: str, size: tuple[float, float] = PANEL) -> Figure:
     figure = Chart(figsize=size, layout="constrained")
-    lines = textwrap.wrap(plain(title, 200), int(size[0] * 10))
-    figure.suptitle("\n".join(lines), x=0.012, ha="left", fontsize=10.5, fontweight="bold")
+    wrapper = textwrap.TextWrapper(int(size[0] * 11), break_on_hyphens=False)
+    lines = [plain(line, 200) for part in title.split("\n") for line in wrapper.wrap(part)[:3]]
+    figure.suptitle("\n".join(lines), x=0.012, ha="left", fontsize=10, fontweight="bold")
     return figure
 
 

@@ -35,7 +35,7 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
                 Cell(with_reach(ranking.regret(paper)), unstable=not paper.stable),
             ]
         )
-    columns = ["Scenario", "Lowest mean", "Cannot be told from it", "Generalised cost, USD/TEU"]
+    columns = ["Scenario", "Lowest mean", "Too close to call", "Generalised cost, USD/TEU"]
     return Table("The leader in each scenario", [*columns, "Best on paper costs more by"], rows, 3)
 
 
@@ -82,13 +82,17 @@ def regret(outcomes: Outcomes, group: Group) -> Table:
             row.append(
                 Cell(
                     "leader" if outcome is ranking.leader else with_reach(value),
-                    "not told from the leader" * (outcome in ranking.tied),
+                    "too close to call" * (outcome in ranking.tied),
                     unstable=not outcome.stable,
                     bold=outcome is ranking.leader,
                     shade=value.value / most,
                 )
             )
-        rows.append([*row, Cell(number(worst[name]), bold=worst[name] == min(known, default=0))])
+        shaky = any(
+            not outcomes.every[name, x].stable for x in frontiers.testing_settings(outcomes)
+        )
+        is_least = worst[name] == min(known, default=0)
+        rows.append([*row, Cell(number(worst[name]), unstable=shaky, bold=is_least)])
     columns = ["Plan", *map(outcomes.title, rankings), "Worst"]
     return Table("Regret: generalised cost above the leader’s, USD/TEU", columns, rows)
 
@@ -125,17 +129,17 @@ def deployment(outcomes: Outcomes, outcome: Outcome, folded: bool) -> Table:
     rows: list[list[Cell | str]] = [
         [
             Cell(route, " > ".join(plan.case.route[route].calls)),
-            Cell(vessel, f"{number(plan.case.vessel[vessel].capacity_teu)} TEU"),
+            Cell(vessel, f"{number(plan.case.vessel[vessel].capacity_teu)}\u00a0TEU"),
             *(str(len(names)), str(ships), number(knots, 1), number(mean(names, "slack_hours"))),
             *(percent(mean(names, column)) for column in ("load_factor", "on_time_share")),
         ]
         for (route, vessel, ships, knots), names in kinds.items()
     ]
-    columns = ["Route", "Vessel", "Lines", "Vessels a line", "Knots", "Slack, h a round trip"]
+    columns = ["Route", "Vessel", "Lines", "Vessels each", "Knots", "Slack, h"]
     return Table(
         f"{outcome.name}: {plan.ships} ships, under {outcomes.title(outcome.setting)}"
         f"{'' if outcome.stable else ' (unstable)'}",
-        [*columns, "Load on fullest leg", "Calls on time"],
+        [*columns, "Fullest leg", "On time"],
         rows,
         text_columns=2,
         folded=folded or len(rows) > _MOST_ROWS_OPEN,

@@ -7,6 +7,7 @@ from analysis.cautions import cautions
 from analysis.figures.frontiers import co2, frontier, hardened_beside
 from analysis.figures.network import network
 from analysis.figures.one_plan import bridge, service, weekly
+from analysis.figures.scales import share_limits
 from analysis.figures.sweeps import sweep
 from analysis.findings import Finding, findings, recovery
 from analysis.frontiers import rank
@@ -35,8 +36,8 @@ def write_report(
     outcomes = outcomes_of(results)
     parts = {
         "Findings": _findings(outcomes, hardened),
-        "Hardening": _hardening(outcomes, hardened),
         "Cost and time": _frontiers(outcomes, hardened),
+        "Hardening": _hardening(outcomes, hardened),
         "Efficiency and regret": _regret(outcomes),
         "From planned to realised": _bridges(outcomes),
         "Week by week": _weeks(outcomes),
@@ -78,7 +79,7 @@ def _main_first(outcomes: Outcomes) -> list[Setting]:
 
 
 def _contenders(outcomes: Outcomes, group: Group) -> list[Outcome]:
-    """The leader and the best on paper, under the main setting."""
+    """The plan to run and the best on paper, under the main setting."""
     ranking = rank(outcomes, group, outcomes.main)
     return list(dict.fromkeys([ranking.featured, ranking.on_paper]))
 
@@ -109,8 +110,11 @@ def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
 
 def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
     if hardened:
-        theirs = outcomes_of(hardened)
         yield Findings([Finding("", sentence) for sentence in hardened.findings], leading=0)
+    if (own := hardened or outcomes.hardening) and len(own.levers):
+        yield grids.levers(own)
+    if hardened:
+        theirs = outcomes_of(hardened)
         for group in theirs.groups.values():
             yield from (grids.comparison(theirs, group, x) for x in _main_first(theirs))
         notes = cautions(theirs)
@@ -121,13 +125,11 @@ def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]
         ):
             notes.append(
                 "The hardening ran under another constraint set, scenario, policy or number of "
-                "weeks, so it is not drawn on the frontiers below."
+                "weeks, so it is not drawn on the frontiers above."
             )
         if notes:
             yield Cautions(notes)
         yield Text(hardened.command, "command")
-    if (own := hardened or outcomes.hardening) and len(own.levers):
-        yield grids.levers(own)
 
 
 def _frontiers(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
@@ -179,13 +181,11 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
         if len(own) == 1:
             shown += [(own[0].name, x) for x in outcomes.disrupted if x != outcomes.main][:1]
         yield from heading
-        yield pictures(
-            [
-                bridge(outcomes, of=of, plan=name, **setting._asdict())
-                for of in ("days", "cost", "co2")
-                for name, setting in shown
-            ]
+        days, cost, tonnes = (
+            [bridge(outcomes, of=of, plan=name, **setting._asdict()) for name, setting in shown]
+            for of in ("days", "cost", "co2")
         )
+        yield pictures([*share_limits(days, "x"), *cost, *tonnes])
 
 
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
@@ -198,7 +198,8 @@ def _weeks(outcomes: Outcomes) -> Iterator[Block]:
         yield from heading
         names = [outcome.name for outcome in _contenders(outcomes, group)[::-1]]
         own = [outcomes.every[name, x] for x in settings[:_MOST_WEEKLY] for name in names]
-        yield pictures([weekly(outcomes, plan=x.name, **x.setting._asdict()) for x in own])
+        drawn = [weekly(outcomes, plan=x.name, **x.setting._asdict()) for x in own]
+        yield pictures(share_limits(drawn, "y"))
         if outcomes.disrupted:
             told = [
                 Finding(f"{x.name} under {outcomes.title(x.setting)}.", recovery(x)) for x in own
@@ -225,6 +226,11 @@ def _co2(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
 
 
 def _network(outcomes: Outcomes) -> Iterator[Block]:
+    yield Text(
+        "The map is schematic: it shows what is joined, and not the course steered (land: Natural "
+        "Earth). In the tables, slack is a round trip’s spare time, and the load on the fullest "
+        "leg and the calls within 24 h of their window are as executed."
+    )
     for group, heading in _groups(outcomes):
         own = _contenders(outcomes, group)
         yield from heading
@@ -232,12 +238,11 @@ def _network(outcomes: Outcomes) -> Iterator[Block]:
         rest = [outcomes.every[name, outcomes.main] for name in (*group.others, *group.hardened)]
         for outcome in dict.fromkeys([*own, *rest]):
             yield grids.deployment(outcomes, outcome, folded=outcome not in own)
-    yield Text("Lines show what is joined, and not the course steered. Land: Natural Earth.")
 
 
 def _service(outcomes: Outcomes) -> Iterator[Block]:
     for group, heading in _groups(outcomes):
         own = _contenders(outcomes, group)[::-1]
         yield from heading
-        yield pictures([service(outcomes, plan=outcome.name) for outcome in own])
+        yield pictures(share_limits([service(outcomes, plan=x.name) for x in own], "x"))
         yield from (grids.service(outcomes, outcome) for outcome in own)

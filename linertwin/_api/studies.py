@@ -10,6 +10,8 @@ from typing import Any
 import linertwin
 from analysis.batch_runs import MAX_REPLICATIONS
 from analysis.outcomes import Hardened, Results, outcomes_of
+from analysis.paper.experiments import load_paper, solve_paper
+from analysis.paper.reproduction import Reproduction, write_reproduction
 from analysis.report.page import check_page
 from analysis.report.sections import write_report
 from analysis.study import (
@@ -36,7 +38,7 @@ from scenarios.case_files import load_case
 from scenarios.constraint_files import ConstraintSource, load_constraints
 from scenarios.constraints import Constraints
 from scenarios.errors import InputError, refuse
-from scenarios.files import PathLike
+from scenarios.files import PathLike, check_free_folder
 from scenarios.plan import Plan
 from scenarios.plan_files import load_plan
 from scenarios.progress import Progress, silent
@@ -47,7 +49,7 @@ from twin.batch.manifest import holds_batch
 from twin.clock import MAX_WEEKS
 from twin.policies import DEFAULT_POLICY, Policy, load_policy
 
-__all__ = ["load_study", "report", "study"]
+__all__ = ["load_study", "report", "reproduce", "study"]
 
 DEFAULT_REPLICATIONS = 10
 
@@ -211,6 +213,27 @@ def report(
         progress=progress,
     )
     return path
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Reproduction:
+    """Rebuild the results of the paper behind `china-us`, and set ours beside the published ones.
+
+    Args:
+        out: A folder for the tables, the figures and a page.
+        workers: Processes to use; all cores by default.
+        overwrite: Whether `out` may hold something already.
+        progress: Called with a stage's name, the steps done and the steps in all.
+    """
+    check_free_folder(folder := Path(out).expanduser(), overwrite)
+    if (folder / INDEX).exists():
+        raise InputError(f"{folder} holds a study, whose tables would be lost. Choose another.")
+    return write_reproduction(solve_paper(load_paper(), workers, progress), folder)
 
 
 def _load(folder: Path) -> Results:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 def register(app: typer.Typer) -> None:
     app.command()(study)
     app.command()(report)
+    app.command()(reproduce)
 
 
 def study(
@@ -151,6 +152,35 @@ def report(
         print_json({"report": str(page)})
     else:
         say(f"Report: {page}")
+
+
+def reproduce(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Write tables, figures and a page here.")
+    ],
+    workers: WorkersOption = None,
+    overwrite: OverwriteOption = False,
+    json: JsonOption = False,
+) -> None:
+    """Rebuild the results of the paper behind china-us, beside the published ones."""
+    import linertwin
+    from analysis.paper.comparison import RULE
+    from analysis.paper.reproduction import COLUMNS, spelt_rows, tally
+
+    try:
+        with progress_bars() as progress:
+            found = linertwin.reproduce(
+                out, workers=workers, overwrite=overwrite, progress=progress
+            )
+    except KeyboardInterrupt:
+        raise LinertwinError("Interrupted before the results were complete.") from None
+    if json:
+        print_json(found.summary())
+        return
+    table = found.tables["comparison"]
+    print_table("Published and ours, in corrected units", COLUMNS, spelt_rows(table), 3)
+    _paragraph(f"{tally(table)} {RULE}")
+    say(f"\nReport: {found.report}")
 
 
 def _paragraph(text: str, bullet: str = "") -> None:

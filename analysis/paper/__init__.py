@@ -1,0 +1,1 @@
+"""Rebuilding the results of the paper that the bundled case comes from."""
