@@ -46,8 +46,10 @@ def recovery(in_transit_teu: Floats, episodes: Sequence[Episode]) -> tuple[bool 
     """Whether the run recovered, and how many weeks after its last disruption ended.
 
     `in_transit_teu[w]` is the cargo booked and not delivered as week `w` starts, up to the end
-    of the last measured week. Recovered means that it is back, for good, within the tolerance of
-    its level before the first disruption. With no disruption in those weeks there is no verdict.
+    of the last measured week. Recovered means that it is back within the tolerance of its level
+    before the first disruption, and stays there on average: a dip between two waves of late
+    ships is no recovery, and a busy week months later is no relapse. With no disruption in the
+    measured weeks there is no verdict.
     """
     weeks = len(in_transit_teu) - 1
     measured = [e for e in episodes if e.end_hour > 0 and e.start_hour < weeks * WEEK_HOURS]
@@ -56,8 +58,9 @@ def recovery(in_transit_teu: Floats, episodes: Sequence[Episode]) -> tuple[bool 
     first = max(0, math.floor(min(e.start_hour for e in measured) / WEEK_HOURS))
     over = max(e.end_hour for e in measured) / WEEK_HOURS
     before = in_transit_teu[max(0, first + 1 - _BASELINE_WEEKS) : first + 1].mean()
-    high = np.flatnonzero(in_transit_teu > (1 + TOLERANCE) * before + _NOTHING_TEU)
-    back = float(high[-1] + 1) if len(high) else 0.0
-    if max(back, over) > weeks:
-        return False, math.nan
-    return True, max(0.0, back - over)
+    usual_teu = (1 + TOLERANCE) * before + _NOTHING_TEU
+    for week in range(math.ceil(over), weeks + 2 - _BASELINE_WEEKS):
+        ahead = in_transit_teu[week : week + 2 * _BASELINE_WEEKS]
+        if max(ahead[0], ahead[:_BASELINE_WEEKS].mean(), ahead.mean()) <= usual_teu:
+            return True, week - over
+    return False, math.nan
