@@ -116,7 +116,8 @@ class _Sweep:
 
     def _add(self, answer: Answer) -> None:
         self._answers.append(answer)
-        self._report(sum(x.stopped != "interrupted" for x in self._answers))
+        if answer.stopped != "interrupted":
+            self._report(sum(x.stopped != "interrupted" for x in self._answers))
 
     def _known(self, task: Task, earlier: Sequence[Answer]) -> Answer | None:
         """An answer that needs no solve."""

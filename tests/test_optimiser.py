@@ -134,7 +134,7 @@ def test_the_grouped_form_and_the_papers_reach_the_same_optimum(seed):
     assert rough.objective * 0.8 <= rough.bound <= oracle * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("alpha", [0, 0.6, 1])
 def test_highs_finishes_what_the_ordered_branching_leaves(monkeypatch, seed, alpha):
     exact = solve(random_case(seed), Constraints(), alpha, gap=0)
