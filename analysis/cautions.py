@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from analysis.outcomes import Outcomes, is_random
 from analysis.plan_groups import same_world
 from analysis.wording import counted, listed, number, percent
-from twin.verdicts import FEWEST_WEEKS
 
 # Below this, the intervals of skewed costs are rough and rare disruptions may not have struck.
 _FEW_REPLICATIONS = 30
@@ -23,11 +22,6 @@ def _sampling(outcomes: Outcomes) -> Iterator[str]:
         yield (
             f"With {counted(fewest, 'replication')}, this is a first look: intervals are rough, "
             "and rare events may not have happened at all. Run more before you decide."
-        )
-    if (weeks := batch.manifest["weeks"]) < FEWEST_WEEKS:
-        yield (
-            f"With {counted(weeks, 'week')} measured, the stability verdicts are weak. They need "
-            f"at least {FEWEST_WEEKS}."
         )
 
 

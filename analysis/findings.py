@@ -32,11 +32,17 @@ class Finding(NamedTuple):
 def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
     """The first two are the main finding: the best plan on paper, and the best when executed."""
     ranking = rank(outcomes, group, outcomes.main)
+    if outcomes.hardening:  # It has its own verdict, and need not hold the best plan on paper.
+        return [
+            *(_stability(outcomes, group) if len(group.plans) > 2 else ()),
+            *_causes(outcomes, ranking.featured),
+            *_disruptions(outcomes, ranking.featured),
+        ]
     return [
         _on_paper(outcomes, group, ranking),
         *_executed(outcomes, group, ranking),
         *_stability(outcomes, group),
-        *_causes(outcomes, ranking.on_paper),
+        *_causes(outcomes, ranking.reference),
         *_inefficient(outcomes, group),
         *_others(outcomes, group, ranking),
         *_disruptions(outcomes, ranking.featured),
@@ -56,19 +62,18 @@ def _gap(one: Outcome, other: Outcome) -> str:
     sign = -1 if one.less(other).value < 0 else 1
     gap = one.less(other) if sign > 0 else other.less(one)
     share = gap.value / (other.realised().value or math.nan)
+    decimals = int(0 < abs(gap.low) < 1)  # An interval that excludes 0 must not seem to hold it.
     return (
         f"{percent(share, 1)} {'more' if sign > 0 else 'less'} "
-        f"({number(gap.value)} USD/TEU; {interval(gap)})"
+        f"({number(gap.value)} USD/TEU; {interval(gap, decimals)})"
     )
 
 
 def _on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
-    best, where = ranking.on_paper, outcomes.title(outcomes.main)
+    best, where = ranking.reference, outcomes.title(outcomes.main)
     plan, mean = best.plan, best.realised()
     is_alone = len(group.plans) - len(group.hardened) == 1
     subject = f"The plan {best.name}" if is_alone else f"The best plan on paper, {best.name},"
-    if outcomes.hardening:  # It may have kept only some of the frontier's plans.
-        subject = f"The unhardened plan {best.name}"
     promise = (
         f"It promises {number(plan.generalised_cost_per_teu)} USD/TEU: "
         f"{number(plan.cost_per_teu)} USD and {number(plan.days_per_teu, 1)} days"
@@ -91,7 +96,7 @@ def _on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
 
 
 def _executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Finding]:
-    leader, paper, tied = ranking.leader, ranking.on_paper, ranking.tied
+    leader, paper, tied = ranking.leader, ranking.reference, ranking.tied
     if leader is None or len(group.plans) == 1:
         return
     where, mean = outcomes.title(outcomes.main), leader.realised()
@@ -283,7 +288,7 @@ def _price_of_constraints(outcomes: Outcomes, group: Group, ranking: Ranking) ->
     if group is not first and own and other and same_world(own.plan, other.plan):
         co2 = own.less(other, "co2_tonnes").value / (other.realised("co2_tonnes").value or math.nan)
         yield Finding(
-            f"Against {first.name}:",
-            f"{_named(own)} costs {_gap(own, other)} than {_named(other)}, the leader there, and "
-            f"its CO₂ differs by {percent(co2, 1, signed=True)}.",
+            f"The leader here has a generalised cost {_gap(own, other)} than that of {first.name}.",
+            f"Against {_named(other)}, the weekly CO₂ of {_named(own)} differs by "
+            f"{percent(co2, 1, signed=True)}.",
         )

@@ -16,7 +16,7 @@ class Ranking:
     """Plans under one setting, by mean generalised cost. Those with runs missing are left out."""
 
     ranked: list[Outcome]
-    on_paper: Outcome
+    reference: Outcome  # the best on paper; in a hardening, the best unhardened plan
     advised: Outcome | None  # what a hardening chose to run
 
     @property
@@ -31,7 +31,7 @@ class Ranking:
     @property
     def featured(self) -> Outcome:
         """The plan to show when there is room for one."""
-        return self.advised or self.leader or self.on_paper
+        return self.advised or self.leader or self.reference
 
     def regret(self, outcome: Outcome) -> Estimate:
         if outcome not in self.ranked:
@@ -40,12 +40,13 @@ class Ranking:
 
 
 def rank(outcomes: Outcomes, group: Group, setting: Setting) -> Ranking:
-    own, hardening = outcomes.of(group, setting), outcomes.hardening
-    return Ranking(
-        sorted((x for x in own if x.is_complete), key=lambda x: x.realised().value),
-        min((x for x in own if x.name not in group.hardened), key=lambda x: x.planned(GENERALISED)),
-        next((x for x in own if hardening and x.name == hardening.plan.name), None),
-    )
+    own = outcomes.of(group, setting)
+    ranked = sorted((x for x in own if x.is_complete), key=lambda x: x.realised().value)
+    on_paper, named = min(own, key=lambda x: x.planned(GENERALISED)), {x.name: x for x in own}
+    if hardening := outcomes.hardening:
+        unhardened = named.get(hardening.baseline.name, on_paper)
+        return Ranking(ranked, unhardened, named.get(hardening.plan.name))
+    return Ranking(ranked, on_paper, None)
 
 
 def is_clearly_more(one: Outcome, other: Outcome, measure: str = GENERALISED) -> bool:

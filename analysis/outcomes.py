@@ -38,6 +38,8 @@ class Hardened(Protocol):
     @property
     def plan(self) -> Plan: ...
     @property
+    def baseline(self) -> Plan: ...
+    @property
     def confirmation(self) -> Batch: ...
     @property
     def pairs(self) -> Mapping[str, str]: ...
@@ -173,9 +175,13 @@ class Outcomes:
         )
 
     def title(self, setting: Setting) -> str:
-        if len(self.batch.policies) == 1:
-            return setting.scenario
-        return f"{setting.scenario} with {setting.policy}"
+        scenario = self.scenario_title(setting.scenario)
+        return scenario if len(self.batch.policies) == 1 else f"{scenario} with {setting.policy}"
+
+    def scenario_title(self, name: str) -> str:
+        """Swept values go in brackets, since their commas would garble a list."""
+        base, *values = name.rsplit(", ", len(self.batch.manifest["scenarios"][name]["settings"]))
+        return f"{base} ({', '.join(values)})" if values else name
 
 
 Results = Studied | Batch | Hardened | Outcomes

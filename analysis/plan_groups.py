@@ -59,6 +59,9 @@ def group_plans(
     rest = {name: plan for name, plan in plans.items() if name not in origin}
     if frontier:
         traced = {plan.name for plan in frontier.plans}
+    elif origin:
+        unhardened = [plans[name].constraints for name in origin.values()]
+        traced = {name for name, plan in rest.items() if plan.constraints in unhardened}
     else:
         weights = {(plan.constraints.name, plan.alpha) for plan in rest.values()}
         sizes = Counter(constraints for constraints, _ in weights)
@@ -76,7 +79,7 @@ def group_plans(
             title += "+"
         return groups.setdefault(title, Group(title, plan))
 
-    for name in sorted(rest, key=lambda name: (name not in traced, name not in pairs)):
+    for name in sorted(rest, key=lambda name: name not in traced):
         group = home(rest[name], name in traced)
         (group.frontier if name in traced else group.others).append(name)
     for group in groups.values():

@@ -82,6 +82,7 @@ def hardening(study):
             plans, scenarios=study.batch.scenarios.values(), replications=2, weeks=8, workers=1
         ),
         plan=plans[1],
+        baseline=plain,
         pairs={"baseline-a1": "padded-a1"},
         findings=["Slack pays.", "One ship more."],
         levers=pd.DataFrame(
@@ -147,8 +148,8 @@ def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     study, hardening, tmp_path
 ):
     page = Page(linertwin.report(study, hardened=hardening, out=tmp_path / "both.html"))
-    assert all(text in page.text for text in ("Slack pays.", "12.5%", "padded-a1"))
-    assert "Hardened" in texts(page.drawings[0])
+    assert all(text in page.text for text in ("Slack pays.", "12.5%"))
+    assert {"Hardened", "padded-a1"} <= set(texts(page.drawings[0]))
 
     def legend(figure):
         return [text.get_text() for text in figure.legends[0].get_texts()]
@@ -157,6 +158,13 @@ def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     longer = replace(hardening.confirmation, manifest=study.batch.manifest | {"weeks": 9})
     other = SimpleNamespace(**vars(hardening) | {"confirmation": longer})
     assert "Hardened" not in legend(figures.frontier(study, hardened=other))
+
+
+def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path):
+    page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
+    assert "Slack pays." in page.text
+    assert not re.search("best (plan )?on paper", page.text, re.IGNORECASE)
+    assert "Planned flows: padded-a1" in [text for x in page.drawings for text in texts(x)]
 
 
 def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tmp_path):

@@ -132,6 +132,19 @@ def test_an_infeasible_constraint_set_is_explained_and_the_rest_goes_on(study):
     assert any(note.startswith("clean has no plan for α = 0 and 1.") for note in found.notes)
 
 
+def test_each_constraint_set_is_ranked_apart_and_priced_against_the_first(study):
+    slow = linertwin.plan(triangle(), alpha=0)
+    capped = linertwin.Constraints(name="capped", co2_cap_tonnes=slow.co2_tonnes)
+    found = study(constraints=["baseline", capped], alphas=[1], weeks=8)
+    table = found.table.set_index("compared_in")
+    assert list(table["plan"]) == ["baseline-a1", "capped-a1"]
+    extra = table["generalised_cost_per_teu"].diff().iloc[1]
+    assert f"({abs(extra):,.0f} USD/TEU;" in found.findings["capped"][-1]
+    # Speeding up to regain the timetable burns fuel that the plan did not count.
+    assert table.loc["capped", "co2_tonnes"] > slow.co2_tonnes
+    assert any("above the cap for capped-a1" in text for text in found.findings["capped"])
+
+
 def test_the_default_disruption_fits_the_case():
     assert default_scenarios(linertwin.load_case("china-us"))[-1] == "west-coast-strike"
     assert default_scenarios(triangle())[-1] == "random-strikes"

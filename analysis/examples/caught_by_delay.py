@@ -11,7 +11,7 @@ from linertwin import figures, tables
 
 
 def main(out: Path, quick: bool) -> None:
-    gap = 0.05 if quick else 0.001
+    gap = 0.2 if quick else 0.001
     plans = {
         "caught": linertwin.plan(gap=gap),
         "expected": linertwin.plan(constraints="west-coast-delay", gap=gap),

@@ -14,15 +14,15 @@ def main(out: Path, case: str, quick: bool) -> None:
     workers = 1 if quick else None
     frontier = linertwin.frontier(
         case,
-        alphas=[0.5, 0.9] if quick else [0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
-        gap=0.05 if quick else 0.001,
+        alphas=[0.8, 0.9] if quick else [0, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1],
+        gap=0.2 if quick else 0.001,
         workers=workers,
     )
     batch = linertwin.batch(
         frontier,
         scenarios="normal",
-        replications=2 if quick else 30,
-        weeks=8 if quick else 52,
+        replications=1 if quick else 30,
+        weeks=4 if quick else 52,
         workers=workers,
     )
 

@@ -13,7 +13,7 @@ LENGTH = "disruptions.strike.days"
 
 
 def main(out: Path, quick: bool) -> None:
-    gap = 0.05 if quick else 0.001
+    gap = 0.2 if quick else 0.001
     buffers = linertwin.Constraints(name="buffered", slack_hours_per_call=12, max_load_factor=0.9)
     batch = linertwin.batch(
         {
@@ -23,7 +23,7 @@ def main(out: Path, quick: bool) -> None:
         scenarios="west-coast-strike",
         sweep={LENGTH: [5, 20] if quick else [5, 10, 20, 40]},
         replications=1 if quick else 30,
-        weeks=14 if quick else 78,
+        weeks=10 if quick else 78,
         workers=1 if quick else None,
     )
 

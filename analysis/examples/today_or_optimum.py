@@ -15,7 +15,7 @@ def main(out: Path, case: Path | None, quick: bool) -> None:
     if case is None:
         linertwin.init(case := out / "case")
     today = linertwin.plan(case, deployment=case / "deployment.csv")
-    optimum = linertwin.plan(case, start=today, gap=0.05 if quick else 0.001, time_limit=300)
+    optimum = linertwin.plan(case, start=today, gap=0.2 if quick else 0.001, time_limit=300)
     batch = linertwin.batch(
         {"today": today, "optimum": optimum},
         scenarios=["normal", "random-strikes"],
@@ -28,14 +28,14 @@ def main(out: Path, case: Path | None, quick: bool) -> None:
     figures.frontier(batch).savefig(out / "today-or-optimum.png")
     change = optimum.generalised_cost_per_teu - today.generalised_cost_per_teu
     print(f"Generalised cost of the optimum, less today's. On paper: {change:+,.0f} USD/TEU.")
-    for row in batch.paired("today", measures="generalised_cost_per_teu").itertuples():
+    for row in batch.paired("today", measures="generalised_cost_per_teu").to_dict("records"):
         advice = "too close to call"
-        if row.clear:
-            advice = "change" if row.difference < 0 else "keep today's"
+        if row["clear"]:
+            advice = "change" if row["difference"] < 0 else "keep today's"
         print(
-            f"Under {row.scenario}: {row.difference:+,.0f} USD/TEU (95% interval "
-            f"{row.ci95_low:+,.0f} to {row.ci95_high:+,.0f}): {advice}"
-            f"{'.' if row.stable else ', but a plan is unstable.'}"
+            f"Under {row['scenario']}: {row['difference']:+,.0f} USD/TEU (95% interval "
+            f"{row['ci95_low']:+,.0f} to {row['ci95_high']:+,.0f}): {advice}"
+            f"{'.' if row['stable'] else ', but a plan is unstable.'}"
         )
     print(*batch.notes, sep="\n")
 

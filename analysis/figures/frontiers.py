@@ -1,7 +1,7 @@
 """Planned, realised and hardened frontiers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -175,20 +175,20 @@ def _draw(
 
 
 def _marks(
-    own: list[Outcome], beside: dict[Outcome, str], group: Group, ranking: Ranking, x: str, y: str
+    own: list[Outcome], beside: Iterable[Outcome], group: Group, ranking: Ranking, x: str, y: str
 ) -> Iterator[_Mark]:
-    hardened = {x: group.hardened[x.name] for x in own if x.name in group.hardened} | beside
+    hardened = [*(x for x in own if x.name in group.hardened), *beside]
     unhardened = [outcome for outcome in own if outcome not in hardened]
     traced = efficiency([outcome for outcome in own if outcome.name in group.frontier])
     for outcome in unhardened:
         on_line = any(v.outcome is outcome and v.on_paper for v in traced)
         figures = Estimate(outcome.planned(x)), Estimate(outcome.planned(y))
         label = group.label(outcome.name)
-        yield _Mark(outcome, "planned", *figures, label, on_line, outcome is ranking.on_paper)
-    efficient = {v.outcome for v in (*traced, *efficiency(list(hardened))) if v.executed}
+        yield _Mark(outcome, "planned", *figures, label, on_line, outcome is ranking.reference)
+    efficient = {v.outcome for v in (*traced, *efficiency(hardened)) if v.executed}
     for outcome in (*unhardened, *hardened):
         kind = "hardened" if outcome in hardened else "realised"
-        label = group.label(hardened.get(outcome, outcome.name))
+        label = group.label(outcome.name)
         figures = outcome.realised(x), outcome.realised(y)
         yield _Mark(outcome, kind, *figures, label, outcome in efficient, outcome is ranking.leader)
 

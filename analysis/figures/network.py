@@ -165,7 +165,8 @@ def _legend(figure: Figure, most: float, modes: set[str]) -> None:
     if "sea" in modes:
         for teu in (float(f"{most * share:.1g}") for share in (0.2, 0.9)):
             line = Line2D([], [], **_look("sea", teu / most))
-            entries.append((line, f"{number(teu)} TEU a week, both directions together"))
+            line.set_solid_capstyle("butt")
+            entries.append((line, f"{number(teu)} TEU a week on a leg, both ways"))
     if "rail" in modes:
         teu = float(f"{most / 4:.1g}")
         entries.append((Line2D([], [], **_look("rail", teu / most)), f"{number(teu)} by rail"))

@@ -36,12 +36,12 @@ def geography() -> dict[str, list[Floats]]:
 def sea_ways(start: Place, ends: Iterable[Place], by_canal: bool) -> list[Floats]:
     """A line to each end. Longitudes run on past 180°, so that no line jumps across the map."""
     cost = _costs(by_canal)
-    _, before = dijkstra(_graph(by_canal), True, int(_cells(np.array(start))), True)
+    _, before = dijkstra(_graph(by_canal), True, _cells(np.array([start])), True)
     ways = []
     for end in ends:
         cells = [int(_cells(np.array(end)))]
-        while before[cells[-1]] >= 0:
-            cells.append(before[cells[-1]])
+        while (cell := before[0, cells[-1]]) >= 0:
+            cells.append(int(cell))
         rows, columns = np.divmod(cells[::-1], _COLUMNS)
         centres = (np.column_stack([columns, rows]) + 0.5) / _PER_DEGREE + (-180, _SOUTH)
         way = np.vstack([start, centres[1:-1], end])

@@ -59,6 +59,7 @@ def _settings() -> dict[Any, Any]:
         "ytick.labelcolor": INK,
         "legend.frameon": False,
         "legend.fontsize": SMALL,
+        "figure.constrained_layout.w_pad": 0.07,
         "savefig.dpi": 200,
         "svg.fonttype": "none",
         "svg.hashsalt": "linertwin",

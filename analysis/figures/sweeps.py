@@ -58,7 +58,7 @@ def sweep(results: Results, *, setting: str | None = None) -> Figure:
         axes.set_title(title, loc="left", fontsize=9, pad=3)
         style.numbered(axes.yaxis, "", ticks=4)
     panels[1].set_ylim(-8, 108)
-    panels[2].set_ylim(0, max(1, panels[2].get_ylim()[1]))
+    panels[2].set_ylim(0, max(1, 1.1 * panels[2].get_ylim()[1]))
     style.numbered(panels[2].xaxis, plain(setting, 50))
     if not is_numeric:
         panels[2].set_xticks(list(place.values()), [plain(str(value), 12) for value in place])

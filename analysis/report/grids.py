@@ -25,7 +25,7 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
         if not (leader := ranking.leader):
             rows.append([outcomes.title(setting), "None can be priced", "–", "–", "–"])
             continue
-        paper = ranking.on_paper
+        paper = ranking.reference
         rows.append(
             [
                 outcomes.title(setting),
@@ -36,7 +36,8 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
             ]
         )
     columns = ["Scenario", "Lowest mean", "Too close to call", "Generalised cost, USD/TEU"]
-    return Table("The leader in each scenario", [*columns, "Best on paper costs more by"], rows, 3)
+    reference = "Best unhardened" if outcomes.hardening else "Best on paper"
+    return Table("The leader in each scenario", [*columns, f"{reference} costs more by"], rows, 3)
 
 
 def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:

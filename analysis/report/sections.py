@@ -19,6 +19,7 @@ from analysis.report.blocks import Block, Cautions, Findings, Section, Text, bro
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
 from scenarios.progress import Progress, silent
+from twin.verdicts import TOLERANCE
 
 # A large sweep would make a page too long to read. Its tables still cover every scenario.
 _MOST_PANELS, _MOST_WEEKLY = 12, 4
@@ -52,11 +53,12 @@ def write_report(
             progress("Report", done, len(parts))
             sections.append(Section(title, list(blocks)))
     batch, cases = outcomes.batch, {x.sample.case.name: 0 for x in outcomes.groups.values()}
+    scenarios = [outcomes.scenario_title(name) for name in batch.scenarios]
     subject = "plans deliver" if len(batch.plans) > 1 else "plan delivers"
     write_page(
         path,
         f"{listed(list(cases), 3)}: what the {subject}",
-        f"{counted(len(batch.plans), 'plan')} executed under {listed(list(batch.scenarios), 5)}, "
+        f"{counted(len(batch.plans), 'plan')} executed under {listed(scenarios, 5)}, "
         f"with the policy {' or '.join(batch.policies)}: "
         f"{counted(int(batch.verdicts['replications'].max()), 'replication')} of "
         f"{counted(batch.manifest['weeks'], 'week')}.",
@@ -79,9 +81,9 @@ def _main_first(outcomes: Outcomes) -> list[Setting]:
 
 
 def _contenders(outcomes: Outcomes, group: Group) -> list[Outcome]:
-    """The plan to run and the best on paper, under the main setting."""
+    """The plan to run and the one to hold it against, under the main setting."""
     ranking = rank(outcomes, group, outcomes.main)
-    return list(dict.fromkeys([ranking.featured, ranking.on_paper]))
+    return list(dict.fromkeys([ranking.featured, ranking.reference]))
 
 
 def _left_out(shown: int, settings: Sequence[Setting]) -> Iterator[Block]:
@@ -93,7 +95,8 @@ def _left_out(shown: int, settings: Sequence[Setting]) -> Iterator[Block]:
 
 def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
     if (own := outcomes.hardening) and own.findings:
-        yield Findings([Finding(own.findings[0], " ".join(own.findings[1:]))], leading=1)
+        first, *rest = own.findings
+        yield Findings([Finding(first, ""), *(Finding("", text) for text in rest)], leading=1)
     for group, heading in _groups(outcomes):
         found = findings(outcomes, group)
         if hardened and hardened.findings and group is outcomes.group(None):
@@ -133,11 +136,12 @@ def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]
 
 
 def _frontiers(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
+    reference = "unhardened plan as planned" if outcomes.hardening else "plan on paper"
     yield Text(
         "A grey line joins each plan to what it delivered; coloured lines join the efficient "
-        "plans. The dashed lines pass through the best plan on paper and the leader when executed, "
-        "both in bold: anything to the left of a line has a lower generalised cost. In the tables, "
-        "± gives the 95% interval of a mean."
+        f"plans. The dashed lines pass through the best {reference} and the leader when executed, "
+        "both in bold: a point to the left of a line has a lower generalised cost, unless it is "
+        "off the scale. In the tables, ± gives the 95% interval of a mean."
     )
     settings = _main_first(outcomes)
     for group, heading in _groups(outcomes):
@@ -191,7 +195,8 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
     yield Text(
         "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
-        "yet delivered is back, for good, within 5% of its level before the disruption."
+        f"yet delivered is back within {TOLERANCE:.0%} of its level before the disruption, and "
+        "stays there on average in the weeks that follow."
     )
     settings = outcomes.disrupted or [outcomes.main]
     for group, heading in _groups(outcomes):

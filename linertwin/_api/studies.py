@@ -139,6 +139,8 @@ def study(
             alphas=weights,
             gap=gap,
             time_limit=time_limit,
+            # With a start, a solve that is cut short still has a plan.
+            start=given[0] if given and time_limit is not None else None,
             workers=workers,
             progress=progress,
         )

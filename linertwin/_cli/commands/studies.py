@@ -120,7 +120,7 @@ def study(
         _show_study(found)
     if failed := len(found.batch.failures):
         raise LinertwinError(
-            f"Failed replications: {failed:,}, listed in {found.batch.folder / 'failures.csv'}. "
+            f"Failed replications: {failed:,}, listed in {out / 'batch' / 'failures.csv'}. "
             "Running the study again retries them."
         )
 
