@@ -118,6 +118,8 @@ def _executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Fi
         )
     else:
         verb = "is still the best" if leader is paper else "is the best"
+        if not leader.stable:
+            verb += f", but only as measured over {outcomes.batch.manifest['weeks']} weeks"
         claim = f"When executed under {where}, {_named(leader)} {verb}."
     yield Finding(claim, " ".join(evidence))
 

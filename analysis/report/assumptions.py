@@ -24,9 +24,10 @@ def assumptions(outcomes: Outcomes, page_command: str) -> Iterator[Block]:
     facts = [
         (
             f"Case {case.name}",
-            f"{case.settings.description} {counted(len(case.ports), 'port')}, "
+            f"{counted(len(case.ports), 'port')}, "
             f"{counted(len(case.routes), 'route')} and {number(case.demand_teu)} TEU a week. A day "
-            f"in transit is worth {case.settings.value_of_time_usd_per_teu_day:,g} USD per TEU.",
+            f"in transit is worth {case.settings.value_of_time_usd_per_teu_day:,g} USD per TEU. "
+            + case.settings.description,
         )
         for case in cases
     ]
