@@ -19,7 +19,6 @@ from analysis.report.blocks import Block, Cautions, Findings, Section, Text, bro
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
 from scenarios.progress import Progress, silent
-from twin.verdicts import TOLERANCE
 
 # A large sweep would make a page too long to read. Its tables still cover every scenario.
 _MOST_PANELS, _MOST_WEEKLY = 12, 4
@@ -195,8 +194,7 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
     yield Text(
         "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
-        f"yet delivered is back within {TOLERANCE:.0%} of its level before the disruption, and "
-        "stays there on average in the weeks that follow."
+        "yet delivered is back near its usual level, and stays there in the weeks that follow."
     )
     settings = outcomes.disrupted or [outcomes.main]
     for group, heading in _groups(outcomes):
