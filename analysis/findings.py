@@ -226,9 +226,9 @@ def _disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
 
 def recovery(outcome: Outcome) -> str:
     verdicts = outcome.runs["recovered"].dropna()
-    back, runs = int(verdicts.sum()), counted(len(verdicts), "disrupted run")
+    back, runs = int(verdicts.sum()), f"{counted(len(verdicts), 'run')} that can be judged"
     if verdicts.empty:
-        return "No disruption fell in the weeks measured."
+        return "No run had a disruption early enough to judge its recovery."
     if not back:
         return f"Of {runs}, none recovered within the weeks measured."
     weeks = number(outcome.realised("weeks_to_recover").value, 1)

@@ -194,7 +194,7 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
     yield Text(
         "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
-        "yet delivered is back near its usual level, and stays there in the weeks that follow."
+        "yet delivered is back near its level without the disruption, and stays there."
     )
     settings = outcomes.disrupted or [outcomes.main]
     for group, heading in _groups(outcomes):
