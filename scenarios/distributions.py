@@ -86,6 +86,12 @@ class _Recurring(_Distribution):
         "Time for a spell to fade to 37% of its strength", "weeks", default=0.0
     )
 
+    @model_validator(mode="after")
+    def _spells_have_a_strength(self) -> Self:
+        if self.lasting_weeks and "lasting_share" not in self.model_fields_set:
+            raise ValueError("lasting_weeks has no effect without lasting_share; add it")
+        return self
+
 
 class Hours(_Recurring):
     """A random time in hours."""

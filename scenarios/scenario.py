@@ -102,9 +102,28 @@ class Disruption(Frozen):
             raise ValueError(f"{stray[0]} has no effect on a {self.kind} disruption; remove it")
         if own and not given & set(own):
             raise ValueError(f"a {self.kind} disruption needs {' or '.join(own)}")
+        is_avoidable = self.kind in ("strike", "closure", "rail-outage") or self.max_load_factor
+        if self.notice_days is not None and not is_avoidable:
+            raise ValueError(
+                "notice_days has an effect only on a closure, strike, rail outage or payload "
+                "limit; remove it"
+            )
         if isinstance(self.days, Days) and self.days.lacks_mean:
             raise ValueError("days needs mean_days")
         return self
+
+    def places(self, case: Case) -> list[str]:
+        """The ports, or the canals, where it has an effect."""
+        if self.kind == "canal":
+            return list(dict.fromkeys(self.canals or [x for leg in case.legs for x in leg.canals]))
+        mode = "rail" if self.kind == "rail-outage" else "sea"
+        served = [port for route in case.routes if route.mode == mode for port in route.calls]
+        named = [port for name in self.ports for port in case.ports_named.get(name, ())]
+        if not self.ports:
+            named = list(case.port) if self.kind == "demand-surge" else served
+        elif self.kind in ("rail-outage", "longer-entry"):
+            named = [port for port in named if port in served]
+        return list(dict.fromkeys(named))
 
 
 class Scenario(Frozen):
@@ -132,5 +151,10 @@ class Scenario(Frozen):
         canals = [canal for leg in case.legs for canal in leg.canals]
         for name, disruption in self.disruptions.items():
             place = f"disruptions.{name}"
-            yield from unknown(place, disruption.ports, case.ports_named, "port or group")
-            yield from unknown(place, disruption.canals, canals, "canal")
+            missing = [
+                *unknown(place, disruption.ports, case.ports_named, "port or group"),
+                *unknown(place, disruption.canals, canals, "canal"),
+            ]
+            yield from missing
+            if not missing and not disruption.places(case):
+                yield f"{place}: it hits nothing that a {disruption.kind} affects. Move it."

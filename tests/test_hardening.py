@@ -4,13 +4,17 @@ import subprocess
 import sys
 from itertools import product
 
+import numpy as np
 import pytest
 from small_cases import TRIANGLE, triangle
 from twin_checks import scenario, written_plan
 from waiting import until
 
 import linertwin
+from analysis.hardening.evidence import Candidate
 from analysis.hardening.phases import phased
+from analysis.hardening.racing import Judge
+from analysis.hardening.trials import Trial
 
 WAITS = scenario(name="waits", everyday={"entry_wait": {"distribution": "fixed", "mean_hours": 30}})
 QUICK = {"weeks": 16, "replications": 4, "workers": 1}
@@ -131,3 +135,28 @@ def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):
 def test_bad_options_are_refused_before_any_work(cli, tmp_path, words, message):
     assert message in cli("harden", "--out", "out", *words, code=2).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_stable_gain_beats_a_larger_one_that_drifts():
+    plan = linertwin.plan(triangle())
+
+    class Named(Candidate):
+        key = property(lambda self: self.plan.name)
+
+    class Known:
+        """Stands in for the twin, with a transit time for each week."""
+
+        def run(self, candidates, replications):
+            pass
+
+        def trials(self, candidate, replications):
+            days = weekly[candidate.key]
+            return [[Trial(100, days.mean(), 0, 0, days)] for _ in replications]
+
+    level = np.ones(52)
+    weekly = {"baseline": 20 * level + np.arange(52) / 9, "dear": 30 * level, "steady": 19 * level}
+    weekly |= {f"drifting-{n}": n / 9 + 10 * level + np.arange(52) / 9 for n in range(15)}
+    field = {name: Named(plan.replace(name=name)) for name in weekly}
+    judge = Judge(Known(), None, baseline=field["baseline"])
+    assert judge.best(list(field.values()), field["baseline"]).key == "steady"
+    assert judge.best([field["dear"]], field["baseline"]).key == "baseline"

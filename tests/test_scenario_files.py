@@ -60,6 +60,12 @@ def test_a_port_overrides_its_group_and_a_group_the_everyday():
         ('everyday.entry_wait = { distribution = "exponential" }', "needs mean_hours"),
         ('everyday.demand = { distribution = "normal", sd = 0.5 }', "below zero"),
         ('everyday.demand = { distribution = "uniform", min = 2, max = 1 }', "rising order"),
+        ('everyday.dwell = { distribution = "fixed", lasting_weeks = 2 }', "without lasting_share"),
+        (
+            STRIKE.replace("strike", "canal")
+            + "start_day = 1\ndays = 3\nextra_hours = 1\nnotice_days = 1",
+            "notice_days has an effect only",
+        ),
         (STRIKE + "days = 3", "either start_day or per_year"),
         (STRIKE + "start_day = 1", r"disruptions\.a\.days: this is required"),
         (STRIKE + "start_day = 1\ndays = 0", r"disruptions\.a\.days: should be greater than 0"),
@@ -76,3 +82,16 @@ def test_mistakes_are_refused_with_file_place_and_fix(load, text, message):
 def test_a_scenario_that_names_what_the_case_lacks_is_refused():
     with pytest.raises(linertwin.InputError, match="no port or group 'us-west-coast'"):
         linertwin.simulate(linertwin.plan(triangle()), "west-coast-strike")
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        {"kind": "rail-outage", "ports": ["A"]},
+        {"kind": "longer-entry", "ports": ["C"], "extra_hours": 1},
+        {"kind": "canal", "extra_hours": 1},
+    ],
+)
+def test_a_disruption_that_can_hit_nothing_is_refused(trouble):
+    scenario = linertwin.Scenario(disruptions={"it": trouble | {"start_day": 0, "days": 1}})
+    assert "hits nothing" in next(scenario.problems(triangle()))

@@ -91,7 +91,7 @@ def test_slipping_blanks_the_sailings_and_leaves_spare_slots_to_clear_the_backlo
     run = hit(shuttle(), impatient, 20, kind="strike", ports=["A"], start_day=6, days=22)
     assert run.figures["blank_sailings"] == 3
     assert run.weekly.backlog_teu[4:17].tolist() == [*range(2200, -1, -200), 0]
-    assert run.weeks_to_recover == 12
+    assert run.weeks_to_recover == 11  # when a tenth of the peak is left
     assert run.on_time_share == 33 / 40  # three round trips, and the call that met the strike
     assert run.policy == "recover patience_weeks=0"
 
@@ -257,3 +257,34 @@ def test_a_policy_that_answers_nan_is_refused():
 
     with pytest.raises(linertwin.InputError, match="'Broken': extra_teu gave nan"):
         hit(shuttle(), Broken(), kind="demand-surge", demand_factor=2, start_day=0, days=7)
+
+
+def test_a_delayed_ship_does_not_hold_a_sailing_that_another_could_take(plan):
+    # One ship is kept 480 h off A. Whether berths are plentiful or unlimited must not matter.
+    delay = {"kind": "longer-entry", "ports": ["A"], "extra_hours": 480, "start_day": 0, "days": 7}
+    roomy = plan.case.replace(ports=[port.replace(berths=1000) for port in plan.case.ports])
+    plentiful, unlimited = (
+        linertwin.simulate(
+            plan.replace(case=roomy), scenario(berth_limits=limits, disruptions={"it": delay})
+        )
+        for limits in (True, False)
+    )
+    assert hours_by_week(plentiful) == hours_by_week(unlimited)
+    # The other ship is ready at 328 h, and takes the sailing of 168 h.
+    calls = unlimited.calls.query("port == 'A' and 168 < departed_hour < 400")
+    assert calls.loading_hour.tolist() == pytest.approx([328])
+
+
+def test_recovery_is_measured_against_the_same_year_without_the_disruption():
+    # This line falls behind whatever happens, and a closure of seconds is not to blame.
+    strike = {"kind": "strike", "ports": ["B"], "start_day": 20, "days": 0.0001}
+    growing = {"demand": {"distribution": "fixed", "mean": 1.5}}
+    run = linertwin.simulate(shuttle(), scenario(everyday=growing, disruptions={"it": strike}))
+    assert (run.stable, run.recovered, run.weeks_to_recover) == (False, True, 0)
+
+
+def test_a_disruption_that_is_not_wholly_measured_is_warned_of():
+    strike = {"kind": "strike", "ports": ["A"], "days": 5}
+    assert "starts after" in hit(shuttle(), weeks=30, start_day=210, **strike).warnings[-1]
+    assert "so late" in hit(shuttle(), weeks=30, start_day=200, **strike).warnings[-1]
+    assert hit(shuttle(), weeks=30, start_day=20, **strike).warnings == []

@@ -58,6 +58,11 @@ def random_scenario(rng, case):
         random_days = {"distribution": "exponential", "mean_days": 8}
         days = rng.choices([rng.uniform(0.1, 40), random_days, "forever"], [4, 4, 1])[0]
         known = {"kind": kind, "days": days, "notice_days": rng.choice([None, 0, 10])}
+        if kind in ("slowdown", "longer-entry", "demand-surge"):
+            del known["notice_days"]
+        if kind in ("rail-outage", "longer-entry"):
+            route = case.route["track" if kind == "rail-outage" else "loop"]
+            where["ports"].append(route.calls[0])
         return known | when | severity | ({} if kind == "canal" else where)
 
     everyday = linertwin.load_scenario("normal").everyday if rng.random() < 0.7 else {}

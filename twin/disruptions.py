@@ -46,7 +46,7 @@ def draw_episodes(
     last_hour = horizon.limit_hour + 1
     episodes = []
     for name, rule in scenario.disruptions.items():
-        places = _places(case, rule)
+        places = rule.places(case)
         for hit in ([place] for place in places) if rule.each_port else [places]:
             own = hit[0] if rule.each_port else ""
             episodes += [
@@ -56,19 +56,6 @@ def draw_episodes(
                 if max(start, horizon.start_hour) < min(end, last_hour)
             ]
     return sorted(episodes, key=lambda episode: episode.start_hour)
-
-
-def _places(case: Case, rule: Disruption) -> list[str]:
-    if rule.kind == "canal":
-        named = rule.canals or [canal for leg in case.legs for canal in leg.canals]
-    elif rule.ports:
-        named = [port for name in rule.ports for port in case.ports_named[name]]
-    elif rule.kind == "demand-surge":
-        named = list(case.port)
-    else:
-        mode = "rail" if rule.kind == "rail-outage" else "sea"
-        named = [port for route in case.routes if route.mode == mode for port in route.calls]
-    return list(dict.fromkeys(named))
 
 
 def _dates(

@@ -25,6 +25,15 @@ def weighted_percentile(values: Floats, weights: Floats, share: float) -> float:
     return float(values[order][np.searchsorted(reached, share * reached[-1])])
 
 
+def in_transit_teu(records: Records) -> Floats:
+    """Cargo booked and not delivered, warm-up's included, at each week's start and the end."""
+    warm_up, weeks = records.horizon.warm_up_weeks, records.horizon.weeks
+    booked = np.array([records.booked_teu[week] for week in range(-warm_up, weeks)])
+    landed = np.clip(week_of(records.landed_hour), -warm_up, weeks) + warm_up
+    delivered = np.bincount(landed, records.rides.teu * records.is_delivered, len(booked) + 1)
+    return np.cumsum(booked - delivered[:-1])[warm_up - 1 :]
+
+
 class Journeys:
     """Each measured batch at its end: delivered, or still under way and aged to the limit."""
 
@@ -51,15 +60,6 @@ class Journeys:
         teu = np.bincount(self.week, self.teu, minlength=weeks)
         teu_days = np.bincount(self.week, self.teu * self.days, minlength=weeks)
         return np.asarray(teu_days / np.where(teu > 0, teu, math.nan))
-
-    def in_transit_teu(self) -> Floats:
-        """Cargo booked and not delivered, warm-up's included, at each week's start and the end."""
-        records = self._records
-        warm_up, weeks = records.horizon.warm_up_weeks, records.horizon.weeks
-        booked = np.array([records.booked_teu[week] for week in range(-warm_up, weeks)])
-        landed = np.clip(week_of(records.landed_hour), -warm_up, weeks) + warm_up
-        delivered = np.bincount(landed, records.rides.teu * records.is_delivered, len(booked) + 1)
-        return np.cumsum(booked - delivered[:-1])[warm_up - 1 :]
 
     def backlog_teu_by_day(self) -> Floats:
         """Cargo ashore whose booked sailing should have left, at the end of each measured day."""

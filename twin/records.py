@@ -74,7 +74,7 @@ class Calls:
 
     def of_stop(self, values: Iterable[float]) -> Floats:
         """A figure given for each timetabled call, looked up for each logged one."""
-        return np.array(list(values), dtype=np.float64).take(self.stop)
+        return np.asarray(np.fromiter(values, dtype=np.float64)[self.stop])
 
     def hours(self, start: str, end: str) -> Floats:
         return self.hour[end] - self.hour[start]
@@ -117,7 +117,10 @@ class Cargo:
 
 class Records:
     def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
-        self.network, self.horizon, self.episodes = world.network, world.horizon, world.episodes
+        self.network, self.horizon = world.network, world.horizon
+        self.measured_episodes = [
+            e for e in world.episodes if e.end_hour > 0 and e.start_hour < world.horizon.end_hour
+        ]
         self.booked_teu = world.yards.booked_teu
         self.services = [vessel.service for vessel in fleet]
         self.blanked_hours = {v.service: v.sailings.blanked_hours for v in fleet}

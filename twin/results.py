@@ -1,6 +1,7 @@
 """The result of one run."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,9 +16,10 @@ from scenarios.tariffs import Bill, generalised_cost_per_teu
 from twin import tables
 from twin.accounts import weekly_bill
 from twin.bridges import co2_bridge, cost_bridge, time_bridge
-from twin.journeys import Journeys, weighted_mean, weighted_percentile
+from twin.draws import Floats
+from twin.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
 from twin.records import Records
-from twin.verdicts import FEWEST_WEEKS, is_stable, recovery, rise_days
+from twin.verdicts import FEWEST_WEEKS, NOTHING_TEU, is_stable, recovery, rise_days
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +55,13 @@ class Run:
     """
 
     def __init__(
-        self, records: Records, scenario: Scenario, policy: str, seed: int, replication: int
+        self,
+        records: Records,
+        scenario: Scenario,
+        policy: str,
+        seed: int,
+        replication: int,
+        usual_in_transit_teu: Callable[[], Floats],
     ) -> None:
         self._records, self._journeys = records, Journeys(records)
         self.plan, self.scenario, self.policy = records.network.plan, scenario, policy
@@ -66,7 +74,8 @@ class Run:
             records.landed_hour, rides.teu * records.is_transshipped
         )
         self._days = journeys.days_by_booking_week()
-        self._in_transit = journeys.in_transit_teu()
+        self._in_transit = in_transit_teu(records)
+        self._usual_in_transit_teu = usual_in_transit_teu
         self._backlog = journeys.backlog_teu_by_day()
         week = Bill(
             {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
@@ -92,7 +101,6 @@ class Run:
         self.on_time_share = self._on_time_share()
         self.stable = is_stable(self._days, self.undelivered_teu)
         self.peak_backlog_teu = float(self._backlog.max())
-        self.recovered, self.weeks_to_recover = recovery(self._in_transit, records.episodes)
         self.bridges = {
             "days": time_bridge(records, self.booked_teu),
             "cost": cost_bridge(self.plan, week, weekly_teu),
@@ -110,6 +118,22 @@ class Run:
         ]
         punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
         return float(punctual.sum() / (sum(weekly) * self.weeks))
+
+    @cached_property
+    def _recovery(self) -> tuple[bool | None, float]:
+        if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
+            return None, math.nan
+        return recovery(self._in_transit, self._usual_in_transit_teu(), max(ends) / WEEK_HOURS)
+
+    @property
+    def recovered(self) -> bool | None:
+        """None if no disruption fell in the measured weeks, or too late in them to tell."""
+        return self._recovery[0]
+
+    @property
+    def weeks_to_recover(self) -> float:
+        """From the end of the last disruption; NaN unless the run recovered."""
+        return self._recovery[1]
 
     @property
     def bridge_days(self) -> dict[str, float]:
@@ -146,8 +170,10 @@ class Run:
     @property
     def warnings(self) -> list[str]:
         """What a reader must know before using this run's means."""
-        notes = []
-        if self.undelivered_teu > 1e-3:
+        notes, records = [], self._records
+        if not self.booked_teu:
+            notes.append("No cargo was booked in the measured weeks, so nothing can be judged.")
+        elif self.undelivered_teu > NOTHING_TEU:
             notes.append(
                 f"Unstable: {self.undelivered_teu:,.0f} TEU had not arrived "
                 f"{self._records.horizon.run_out_weeks} weeks after the last measured week. Their "
@@ -160,6 +186,15 @@ class Run:
             )
         if self.weeks < FEWEST_WEEKS:
             notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
+        for name, rule in self.scenario.disruptions.items():
+            if rule.start_day is not None and rule.start_day >= 7 * self.weeks:
+                notes.append(f"Disruption '{name}' starts after the measured weeks. Measure more.")
+        closing_hour = (self.weeks - records.horizon.warm_up_weeks) * WEEK_HOURS
+        if any(episode.start_hour > closing_hour for episode in records.measured_episodes):
+            notes.append(
+                "A disruption starts so late that part of its cost and CO₂ falls after the "
+                "measured weeks, which can make both look low."
+            )
         return notes
 
     @cached_property

@@ -2,6 +2,9 @@
 
 import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 
 from scenarios.errors import InputError, refuse
@@ -10,7 +13,8 @@ from scenarios.scenario import Scenario
 from scenarios.schema import WEEK_HOURS
 from twin.cargo import START
 from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, MAX_WEEKS, Horizon
-from twin.draws import Randomness, mean_of
+from twin.draws import Floats, Randomness, mean_of
+from twin.journeys import in_transit_teu
 from twin.network import Network, Service
 from twin.policies import Policy
 from twin.records import Records
@@ -19,6 +23,18 @@ from twin.vessel import Events, Sailings, Vessel
 from twin.world import World
 
 _MIN_WARM_UP_WEEKS = 8
+
+
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """A run makes many small lasting tuples, which the collector would scan in vain."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class Twin:
@@ -57,28 +73,28 @@ class Twin:
         for name, value in (("seed", seed), ("replication", replication)):
             if value < 0 or value != int(value):
                 raise InputError(f"{name} must be a whole number, 0 or more, not {value}.")
-        # A run makes many small lasting tuples, which the cycle collector would scan in vain.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return self._run(int(seed), int(replication))
-        finally:
-            if was_collecting:
-                gc.enable()
+        with _no_cycle_collection():
+            records = self._record(self.scenario, int(seed), int(replication), runs_out=True)
+            usual = partial(self._usual_in_transit_teu, int(seed), int(replication))
+            return Run(records, self.scenario, self.policy.name, seed, replication, usual)
 
-    def _run(self, seed: int, replication: int) -> Run:
+    def _usual_in_transit_teu(self, seed: int, replication: int) -> Floats:
+        """The yardstick of a recovery: the same replication without its disruptions."""
+        with _no_cycle_collection():
+            undisrupted = self.scenario.replace(disruptions={})
+            return in_transit_teu(self._record(undisrupted, seed, replication, runs_out=False))
+
+    def _record(self, scenario: Scenario, seed: int, replication: int, runs_out: bool) -> Records:
         horizon = self.horizon
         last_week = horizon.weeks + horizon.run_out_weeks + self._lead_weeks
         randomness = Randomness(seed, replication, last_week)
-        world = World(
-            self._network, self.scenario, self._everyday, self.policy, horizon, randomness
-        )
+        world = World(self._network, scenario, self._everyday, self.policy, horizon, randomness)
         fleet: list[Vessel] = []
-        world.env.process(self._weeks(world, fleet))
+        world.env.process(self._weeks(world, fleet, horizon.run_out_weeks if runs_out else 0))
         for service in self._network.services:
             fleet += self._launch(world, service)
         world.env.run()
-        return Run(Records(world, fleet), self.scenario, self.policy.name, seed, replication)
+        return Records(world, fleet)
 
     def _launch(self, world: World, service: Service) -> list[Vessel]:
         """The line's vessels, each on one of the voyages under way when the warm-up starts."""
@@ -89,13 +105,13 @@ class Twin:
             Vessel(world, service, sailings, v) for v in range(first - service.line.ships, first)
         ]
 
-    def _weeks(self, world: World, fleet: list[Vessel]) -> Events:
+    def _weeks(self, world: World, fleet: list[Vessel], run_out_weeks: int) -> Events:
         """Book each week's cargo, until all that is measured has arrived or time is up."""
         env, horizon = world.env, self.horizon
         first = -horizon.warm_up_weeks
         for week in range(first, first + self._lead_weeks):
             world.book(week)
-        for week in range(first, horizon.weeks + horizon.run_out_weeks + 1):
+        for week in range(first, horizon.weeks + run_out_weeks + 1):
             yield env.timeout(week * WEEK_HOURS - env.now)
             if week > horizon.weeks and not self._is_measured_cargo_left(world, fleet):
                 break

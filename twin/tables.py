@@ -182,7 +182,6 @@ def disruptions(records: Records) -> "pd.DataFrame":
     """Those that touch the measured weeks."""
     rows = [
         (e.name, e.rule.kind, e.place, e.start_hour / 24, e.end_hour / 24)
-        for e in records.episodes
-        if e.end_hour > 0 and e.start_hour < records.horizon.end_hour
+        for e in records.measured_episodes
     ]
     return frame(rows, ["disruption", "kind", "place", "start_day", "end_day"])

@@ -1,21 +1,23 @@
 """Whether a run settles down, and when it is over a disruption."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scenarios.schema import WEEK_HOURS
-from twin.disruptions import Episode
 from twin.draws import Floats
 
-# A change of transit time, or of the cargo in transit, counts from this share of its level.
-TOLERANCE = 0.05
+# A rise of transit time counts from this share of its level, or from the second if it is so
+# steady that it cannot be chance.
+_MATERIAL_RISE, _STEADY_RISE = 0.05, 0.01
+_STEADY_CORRELATION = 0.99
 # With fewer measured weeks than this, a trend cannot be told from a spell.
 FEWEST_WEEKS = 26
-_BASELINE_WEEKS = 4
-_NOTHING_TEU = 1e-3
+# A disruption is over when the extra cargo in transit is down to this share of its peak, or to
+# the second of the usual cargo in transit, which is about its everyday variation.
+_LEFT_OF_PEAK, _UNNOTICED = 0.1, 0.02
+_QUIET_WEEKS = 4
+NOTHING_TEU = 1e-3
 
 
 def rise_days(days_by_booking_week: ArrayLike) -> float:
@@ -36,31 +38,33 @@ def is_stable(days_by_booking_week: ArrayLike, undelivered_teu: float) -> bool:
     """
     days = np.asarray(days_by_booking_week, dtype=np.float64)
     known = days[np.isfinite(days)]
-    if undelivered_teu > _NOTHING_TEU or not len(known):
+    if undelivered_teu > NOTHING_TEU or not len(known):
         return False
-    material = TOLERANCE * known[: max(1, len(known) // 4)].mean()
-    return not (rise_days(days) > material and rise_days(days[len(days) // 2 :]) > material / 4)
+    level = known[: max(1, len(known) // 4)].mean()
+    rise, late_rise = rise_days(days), rise_days(days[len(days) // 2 :])
+    if rise > _MATERIAL_RISE * level and late_rise > _MATERIAL_RISE * level / 4:
+        return False
+    # One corridor that diverges hardly moves the network's mean.
+    is_steady = rise > _STEADY_RISE * level and late_rise > 0.4 * rise and len(known) >= 8
+    return not (is_steady and np.corrcoef(np.arange(len(known)), known)[0, 1] > _STEADY_CORRELATION)
 
 
-def recovery(in_transit_teu: Floats, episodes: Sequence[Episode]) -> tuple[bool | None, float]:
-    """Whether the run recovered, and how many weeks after its last disruption ended.
+def recovery(
+    in_transit_teu: Floats, usual_teu: Floats, over_week: float
+) -> tuple[bool | None, float]:
+    """Whether a run recovered, and how many weeks after its last disruption ended.
 
-    `in_transit_teu[w]` is the cargo booked and not delivered as week `w` starts, up to the end
-    of the last measured week. Recovered means that it is back within the tolerance of its level
-    before the first disruption, and stays there on average: a dip between two waves of late
-    ships is no recovery, and a busy week months later is no relapse. With no disruption in the
-    measured weeks there is no verdict.
+    Both series hold the cargo booked and not delivered as each measured week starts, and at the
+    end; `usual_teu` is from the same replication without its disruptions. The excess has to stay
+    down on average: a dip between two waves of late ships is no recovery, and a busy week months
+    later is no relapse. There is no verdict if too few weeks are left to tell.
     """
-    weeks = len(in_transit_teu) - 1
-    measured = [e for e in episodes if e.end_hour > 0 and e.start_hour < weeks * WEEK_HOURS]
-    if not measured:
-        return None, math.nan
-    first = max(0, math.floor(min(e.start_hour for e in measured) / WEEK_HOURS))
-    over = max(e.end_hour for e in measured) / WEEK_HOURS
-    before = in_transit_teu[max(0, first + 1 - _BASELINE_WEEKS) : first + 1].mean()
-    usual_teu = (1 + TOLERANCE) * before + _NOTHING_TEU
-    for week in range(math.ceil(over), weeks + 2 - _BASELINE_WEEKS):
-        ahead = in_transit_teu[week : week + 2 * _BASELINE_WEEKS]
-        if max(ahead[0], ahead[:_BASELINE_WEEKS].mean(), ahead.mean()) <= usual_teu:
-            return True, week - over
-    return False, math.nan
+    excess = in_transit_teu - usual_teu
+    tolerance = max(_LEFT_OF_PEAK * excess.max(), _UNNOTICED * usual_teu.mean(), NOTHING_TEU)
+    weeks = range(math.ceil(over_week), len(excess) + 1 - _QUIET_WEEKS)
+    for week in weeks:
+        ahead = excess[week : week + 2 * _QUIET_WEEKS]
+        if max(ahead[0], ahead[:_QUIET_WEEKS].mean(), ahead.mean()) <= tolerance:
+            was_felt = week > weeks.start or excess[math.floor(over_week)] > tolerance
+            return True, week - over_week if was_felt else 0.0
+    return False if weeks or excess[-1] > tolerance else None, math.nan

@@ -1,7 +1,7 @@
 """A ship or train as a SimPy process: sail, wait to enter, queue, discharge, load, leave.
 
 A vessel works out its own times ahead of the simulation's clock, and waits for that clock only
-where it meets others: at a berth, and before it takes cargo from a yard.
+where it meets others: at a berth, and before it takes a sailing or cargo from a yard.
 """
 
 import math
@@ -135,6 +135,8 @@ class Vessel:
 
             # Take the line's next sailing, and wait until it is time to load.
             if index == 0:
+                if (wait := hour - env.now) > 0:
+                    yield env.timeout(wait)
                 slot = self._next_slot(stop, hour)
             if omitted:
                 loading = loaded = departed = hour
@@ -147,7 +149,7 @@ class Vessel:
                     loading = env.now
                 if calendar:
                     loading = calendar.opens(loading)
-                can_load = stop.allotments or stop.neighbours or stop.port in standby or not index
+                can_load = stop.allotments or stop.neighbours or stop.port in standby
                 if can_load and (wait := loading - env.now) > 0:
                     yield env.timeout(wait)
 

@@ -79,6 +79,7 @@ class _Found:
     """The search's state, which is fit to confirm whenever time runs out."""
 
     baseline: Candidate
+    replaced: Plan
     winner: Candidate
     levers: dict[str, float]
     others: list[tuple[Plan, Plan]]  # along the frontier: unhardened and hardened
@@ -183,14 +184,19 @@ def _search(
             min_carried_teu=math.floor(plan.predicted.carried_teu * 1e4) / 1e4
         )
 
-    along = [c for c in unhardened if job.whole_frontier and c is not baseline]
+    # On a frontier, the winner stands in for the plan that shares its aim.
+    best_on_paper = min(unhardened, key=lambda c: c.plan.generalised_cost_per_teu)
+    replaced = best_on_paper if job.whole_frontier else baseline
+    along = [c for c in unhardened if job.whole_frontier and c is not replaced]
     confirming = (3 + 2 * len(along)) * job.replications * evidence.replication_seconds
     last = end - 1.15 * confirming - min(_CLOSING_SECONDS, job.seconds / 10)
     # The rest of the frontier gets half of the time.
     evidence.deadline = (time.monotonic() + last) / 2 if along else last
     alpha = alpha_for(job.case.settings.value_of_time_usd_per_teu_day)
-    search = Search(judge, floor(baseline.plan), alpha, baseline)
-    found = _Found(baseline, baseline, {"best unhardened plan": judge.score(baseline)}, [])
+    search = Search(replace(judge, baseline=baseline), floor(baseline.plan), alpha, baseline)
+    found = _Found(
+        baseline, replaced.plan, baseline, {"best unhardened plan": judge.score(baseline)}, []
+    )
     for done, (lever, pull) in enumerate(search.levers.items()):
         progress("Searching", done, len(search.levers))
         try:
@@ -214,7 +220,7 @@ def _search(
         ]
         # The weight at α = 1 would buy minutes at any price.
         weight = min(start.plan.alpha, 0.999)
-        side = Search(replace(judge, alpha=weight), own, weight, start)
+        side = Search(replace(judge, alpha=weight, baseline=start), own, weight, start)
         try:
             side.transfer(recipes)
         except OutOfTimeError:
@@ -242,7 +248,7 @@ def _confirm(
         for old, new in found.others
         if new is not old
     }
-    contenders += [*(old for old, _ in found.others), *along.values()]
+    contenders += [found.replaced, *(old for old, _ in found.others), *along.values()]
     batch = _batch(job, {plan.name: plan for plan in contenders}, folder / CONFIRMATION, progress)
 
     cap = job.constraints.co2_cap_tonnes
@@ -268,14 +274,14 @@ def _confirm(
     for plan in [along.get(old.name, old) for old, _ in found.others] + [
         chosen
     ] * job.whole_frontier:
-        plan.save(folder / "plans" / f"{plan.name}.json")
+        plan.save(folder / "plans" / f"{plan.name}.json", overwrite=True)
     plans_tried, search_runs = evidence.counts
     return Outcome(
         improved=improved,
         plan=chosen.name,
         baseline=baseline.name,
         pairs={old: new.name for old, new in along.items()}
-        | ({baseline.name: winner.name} if improved else {}),
+        | ({found.replaced.name: winner.name} if improved else {}),
         savings=savings,
         levers={
             lever: cost if math.isfinite(cost) else None for lever, cost in found.levers.items()

@@ -24,6 +24,8 @@ _WORTHWHILE = 0.0005
 class Judge:
     """Ranks candidates: within the CO₂ cap first, then stable, then by realised cost.
 
+    Stability counts only for a candidate that costs no more than `baseline`, if there is one.
+
     A replication's value is its mean over the scenarios. With `alpha`, the value is that weighting
     of cost and time in place of generalised cost.
     """
@@ -31,6 +33,7 @@ class Judge:
     evidence: Evidence
     co2_cap_tonnes: float | None
     alpha: float | None = None
+    baseline: Candidate | None = None
     on_tail: bool = False
     replications: tuple[int, ...] = tuple(range(_REPLICATIONS))
 
@@ -72,12 +75,15 @@ class Judge:
         tonnes = max(mean.high if count >= 8 else mean.value for mean in means)
         return tonnes / max(self.co2_cap_tonnes, 1e-9)
 
-    def is_stable(self, candidate: Candidate) -> bool:
-        rows = self.evidence.trials(candidate, self.replications)
-        return all(
+    def _is_sound(self, candidate: Candidate, count: int) -> bool:
+        # In the worst years of all, no plan looks stable.
+        if not self.baseline or self.on_tail:
+            return False
+        rows = self.evidence.trials(candidate, self.replications[:count])
+        return self._rank(candidate, count) <= self._rank(self.baseline, count) and all(
             is_stable(
                 np.mean([t.days_by_week for t in trials], axis=0),
-                min(t.undelivered_teu for t in trials),
+                float(np.median([t.undelivered_teu for t in trials])),
             )
             for trials in zip(*rows, strict=True)
         )
@@ -93,15 +99,17 @@ class Judge:
             if done:
                 field.sort(key=lambda candidate: self._rank(candidate, done))
                 leader = min([*field[:1], *holders], key=lambda c: self._rank(c, done))
+                sound = [c for c in field if self._is_sound(c, done)][:1]
                 field = [c for c in field[: int(most)] if not self._is_beaten(c, leader, done)]
+                if not any(self._is_sound(c, done) for c in (leader, *field)):
+                    field += sound
             self.evidence.run([*holders, *field], self.replications[:count])
             done = count
 
         def final_rank(candidate: Candidate) -> tuple[float, bool, float]:
             excess, score = self._rank(candidate, done)
-            # In the worst years of all, no plan looks stable.
-            is_drifting = not self.on_tail and not self.is_stable(candidate)
-            return excess, is_drifting, score * (1 - _WORTHWHILE * (candidate is holder))
+            is_sound = self._is_sound(candidate, done)
+            return excess, not is_sound, score * (1 - _WORTHWHILE * (candidate is holder))
 
         return min([*holders, *field], key=final_rank)
 

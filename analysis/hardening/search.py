@@ -7,6 +7,7 @@ from typing import get_args
 from analysis.hardening.evidence import Candidate, Evidence
 from analysis.hardening.phases import phased
 from analysis.hardening.racing import Judge
+from optimiser.goal import alpha_for
 from scenarios.assembly import retimed
 from scenarios.constraints import Constraints, RouteBuffers, SlackPlacement
 
@@ -14,6 +15,7 @@ SLACK_HOURS = (0.0, 6.0, 12.0, 24.0, 48.0, 96.0)
 LOAD_FACTORS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.7)
 MARGIN_HOURS = (0.0, 12.0, 24.0, 48.0)
 _FINER_MARGIN_HOURS = ((-18, -12, -6, 6, 12, 18), (-4, -2, 2, 4))
+_TIME_VALUE_FACTORS = (0.25, 0.5, 2.0)
 _PLACEMENTS: tuple[SlackPlacement, ...] = get_args(SlackPlacement)
 _FEEDBACK_ROUNDS = 3
 _ROUTE_ROUNDS = 2
@@ -27,7 +29,7 @@ class Search:
     def __init__(self, judge: Judge, floor: Constraints, alpha: float, start: Candidate) -> None:
         self.judge, self.best = judge, start
         self._evidence: Evidence = judge.evidence
-        self._floor, self._alpha = floor, alpha
+        self._floor, self._alpha, self._start_alpha = floor, alpha, start.plan.alpha
         self._uniform: list[Candidate] = []
 
     @property
@@ -35,6 +37,7 @@ class Search:
         return {
             "uniform buffer": self._uniform_buffers,
             "slack placement": self._placements,
+            "weight on time": self._weights,
             "measured time terms": self._feedback,
             "buffers by route": self._route_buffers,
             "connections": self._connections,
@@ -56,18 +59,26 @@ class Search:
         """The best plan's constraint set, which may still be the user's own."""
         return self.best.plan.constraints.replace(min_carried_teu=self._floor.min_carried_teu)
 
-    def _solve(self, recipes: Sequence[Constraints]) -> list[Candidate]:
+    def _solve(
+        self, recipes: Sequence[Constraints], alphas: Sequence[float] = ()
+    ) -> list[Candidate]:
         """Plans for the recipes, planned under a lower CO₂ cap where they emit too much."""
-        found = latest = self._evidence.solve([(recipe, self._alpha) for recipe in recipes])
+        found = latest = self._evidence.solve(list(product(recipes, alphas or [self._alpha])))
         for _ in range(2 if self._floor.co2_cap_tonnes else 0):
             self._evidence.run(latest, self.judge.replications[:2])
             latest = sorted(latest, key=lambda candidate: self.judge.score(candidate, 2))[:3]
-            tighter = [
-                c.plan.constraints.replace(co2_cap_tonnes=round(c.plan.co2_tonnes / share * 0.995))
-                for c in latest
-                if (share := self.judge.co2_share(c, 2)) > 0.997
-            ]
-            latest = self._evidence.solve([(recipe, self._alpha) for recipe in tighter])
+            latest = self._evidence.solve(
+                [
+                    (
+                        c.plan.constraints.replace(
+                            co2_cap_tonnes=round(c.plan.co2_tonnes / share * 0.995)
+                        ),
+                        c.plan.alpha,
+                    )
+                    for c in latest
+                    if (share := self.judge.co2_share(c, 2)) > 0.997
+                ]
+            )
             found = [*found, *latest]
         return found
 
@@ -101,6 +112,14 @@ class Search:
 
     def _placements(self) -> None:
         self._challenge(self._placed_otherwise([self.best, *self._uniform]))
+
+    def _weights(self) -> None:
+        """Plan as if time were worth less or more. Slower ships keep speed in reserve."""
+        day_usd = self._evidence.case.settings.value_of_time_usd_per_teu_day
+        alphas = {alpha_for(day_usd * factor) for factor in _TIME_VALUE_FACTORS}
+        recipe = self._recipe
+        self._challenge(self._solve([recipe], sorted(alphas | {self._start_alpha})))
+        self._alpha = self.best.plan.alpha
 
     def _feedback(self) -> None:
         """Solve again with the times that the twin measured, for as long as that helps."""
