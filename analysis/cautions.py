@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.outcomes import Outcomes, is_random
+from analysis.outcomes import Outcomes
 from analysis.plan_groups import same_world
 from analysis.wording import counted, listed, number, percent
 
@@ -18,7 +18,7 @@ def cautions(outcomes: Outcomes) -> list[str]:
 def _sampling(outcomes: Outcomes) -> Iterator[str]:
     batch = outcomes.batch
     fewest = int(batch.verdicts["replications"].min())
-    if fewest < _FEW_REPLICATIONS and any(map(is_random, batch.scenarios.values())):
+    if fewest < _FEW_REPLICATIONS and any(x.is_random for x in batch.scenarios.values()):
         yield (
             f"With {counted(fewest, 'replication')}, this is a first look: intervals are rough, "
             "and rare events may not have happened at all. Run more before you decide."

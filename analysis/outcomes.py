@@ -15,7 +15,7 @@ from analysis.statistics import Estimate, mean_interval, paired_difference
 from optimiser.frontier import Frontier
 from scenarios.errors import InputError, suggest
 from scenarios.plan import Plan
-from scenarios.scenario import Everyday, Scenario
+from scenarios.scenario import Scenario
 from scenarios.tariffs import Quantity
 
 GENERALISED = "generalised_cost_per_teu"
@@ -153,7 +153,7 @@ class Outcomes:
                 runs=own.assign(**{USD: usd, DAYS: days}),
                 stable=bool(row["stable"]),
                 unstable_share=row["unstable_share"],
-                is_exact=not is_random(batch.scenarios[setting.scenario]),
+                is_exact=not batch.scenarios[setting.scenario].is_random,
             )
         return found
 
@@ -210,16 +210,8 @@ def chosen(option: str, name: str | None, known: Iterable[str]) -> str:
     return names[0] if name is None else name
 
 
-def is_random(scenario: Scenario) -> bool:
-    layers = (scenario.everyday, *scenario.ports.values())
-    return any(layer != Everyday() for layer in layers) or any(
-        rule.per_year is not None or not isinstance(rule.days, int | float | str)
-        for rule in scenario.disruptions.values()
-    )
-
-
 def is_calm(scenario: Scenario) -> bool:
-    return not scenario.disruptions and not is_random(scenario)
+    return not scenario.disruptions and not scenario.is_random
 
 
 def _demanded(plan: Plan, cost_per_teu: Quantity, days_per_teu: Quantity) -> tuple[Quantity, ...]:

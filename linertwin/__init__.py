@@ -16,6 +16,7 @@ from scenarios.version import VERSION as __version__  # noqa: E402
 if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from analysis.batches import Batch
     from analysis.hardening import Hardening
+    from analysis.paper.reproduction import Reproduction
     from analysis.study import Study
     from linertwin import figures, tables
     from linertwin._api.batches import batch, load_batch
@@ -41,6 +42,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
 _HOMES = {
     "analysis.batches": ("Batch",),
     "analysis.hardening": ("Hardening",),
+    "analysis.paper.reproduction": ("Reproduction",),
     "analysis.study": ("Study",),
     "linertwin._api.batches": ("batch", "load_batch"),
     "linertwin._api.calibrating": ("calibrate",),
@@ -74,6 +76,7 @@ __all__ = [
     "Plan",
     "Policy",
     "Recover",
+    "Reproduction",
     "Run",
     "Scenario",
     "Situation",

@@ -140,6 +140,15 @@ class Scenario(Frozen):
     )
     disruptions: dict[Name, Disruption] = about("By a name of your choice", default={})
 
+    @property
+    def is_random(self) -> bool:
+        """False if every replication is the same."""
+        laws = [law for layer in (self.everyday, *self.ports.values()) for _, law in layer if law]
+        rules = self.disruptions.values()
+        return any(law.distribution != "fixed" for law in laws) or any(
+            rule.per_year or isinstance(rule.days, Days) for rule in rules
+        )
+
     def everyday_at(self, case: Case, port: str) -> Everyday:
         groups = [name for name in self.ports if name in case.port[port].groups]
         layers = [self.everyday, *(self.ports[n] for n in (*groups, port) if n in self.ports)]

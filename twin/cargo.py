@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Iterator, Mapping, Sequence
+from struct import Struct
 from typing import Final
 
 from scenarios.schema import WEEK_HOURS
@@ -26,24 +27,26 @@ STEP: Final = 4
 # Batches loaded together: the row of that call in the vessel's log, and the batches.
 Stow = tuple[int, list[Batch]]
 
+# A batch's ride, as logged: the batch without `ready`, the vessel, and the rows of its log where
+# the ride starts and ends. Packed at once, a run's cargo stays within the processor's cache.
+RIDE = Struct("8d")
+
 
 def take(queue: list[Batch], room: float, ready_by: float, into: list[Batch]) -> float:
     """Move ready cargo off the front of a queue, splitting the last batch. Returns the TEU."""
-    left, whole = room, 0
-    for batch in queue:
-        if batch[0] > ready_by or left <= EPSILON:
-            break
+    left = room
+    while queue and (batch := queue[0])[0] <= ready_by:
         teu = batch[3]
         if teu > left + EPSILON:
+            if left <= EPSILON:
+                break
             ready, due, start, _, step, ashore = batch
             into.append((ready, due, start, left, step, ashore))
-            queue[whole] = (ready, due, start, teu - left, step, ashore)
-            left = 0.0
-            break
+            queue[0] = (ready, due, start, teu - left, step, ashore)
+            return room
         into.append(batch)
+        del queue[0]
         left -= teu
-        whole += 1
-    del queue[:whole]
     return room - left
 
 
@@ -79,6 +82,7 @@ class Yards:
         self.queues: list[list[Batch]] = [[] for _ in network.queue_calls]
         # Forwarding adds steps, so each run has its own list.
         self.steps: list[Step] = list(network.steps)
+        self.rides = bytearray()
         self.booked_teu: dict[int, float] = {}
 
     def book(self, week: int, factors: Sequence[float]) -> None:
@@ -93,15 +97,17 @@ class Yards:
                 total += teu
         self.booked_teu[week] = total
 
-    def land(self, stows: list[Stow], port: str, hour: float) -> None:
-        """Queue whatever travels on from here. The rest is delivered."""
-        queues, steps, dwell = self.queues, self.steps, self._dwell[port]
-        for _, batches in stows:
-            for batch in batches:
-                if (onward := steps[batch[4]].onward) >= 0:
-                    step, start = steps[onward], batch[2]
-                    ready, due = hour + dwell(hour), start + step.depart_hours
-                    insort(queues[step.queue], (ready, due, start, batch[3], onward, hour))
+    def land(self, stows: list[Stow], port: str, hour: float, vessel: int, row: int) -> None:
+        """Log the rides, and queue whatever travels on from here. The rest is delivered."""
+        steps, log, pack = self.steps, self.rides, RIDE.pack
+        for board, batches in stows:
+            for _, due, start, teu, step, ashore in batches:
+                log += pack(due, start, teu, step, ashore, vessel, board, row)
+                if (onward := steps[step].onward) >= 0:
+                    to = steps[onward]
+                    ready = hour + self._dwell[port](hour)
+                    batch = (ready, start + to.depart_hours, start, teu, onward, hour)
+                    insort(self.queues[to.queue], batch)
 
     def batches(self) -> Iterator[Batch]:
         for queue in self.queues:

@@ -1,6 +1,6 @@
 """Loading beyond the booked slots, and under a canal's payload limit."""
 
-import heapq
+import math
 from collections.abc import Sequence
 from operator import sub
 
@@ -65,21 +65,16 @@ class SpareSlots:
     ) -> None:
         self._call, self._hold, self._row, self._ready_by = call, hold, row, ready_by
         self._free = free_slots(call, hold, list(map(sub, capacities, call.kept_teu)))
-        self.allowed_teu = self.loaded_teu = 0.0
+        self.allowed_teu, self.loaded_teu = math.inf, 0.0
 
     @property
     def exist(self) -> bool:
         return self._free[0] > EPSILON
 
-    def fill_from_own(self, yards: Yards, due_by: float) -> None:
-        """The line's own waiting cargo, oldest first, whichever its destination."""
-        rides = [(yards.queues[queue], leave) for queue, leave, _ in self._call.allotments]
-        self._fill(rides, due_by)
-
     def fill_from_standby(self, yards: Yards, forwarding: Forwarding) -> None:
         reach, waiting = self._call.reach, forwarding.standby[self._call.port]
         rides = [(yards.queues[q], reach[port][0]) for port, q in waiting.items() if port in reach]
-        self._fill(rides, float("inf"))
+        self.fill(rides, math.inf)
 
     def fill_from_neighbours(
         self, yards: Yards, queues: Sequence[int], queue_calls: Sequence[PortCall], hour: float
@@ -112,26 +107,34 @@ class SpareSlots:
                 else:
                     del queue[position]
 
-    def _fill(self, rides: Sequence[tuple[list[Batch], int]], due_by: float) -> None:
-        heads = [(queue[0][READY], ride) for ride, (queue, _) in enumerate(rides) if queue]
-        heapq.heapify(heads)
-        while heads:
-            ready, ride = heapq.heappop(heads)
-            queue, leave = rides[ride]
-            is_wanted = ready <= self._ready_by and queue[0][DUE] <= due_by
-            if is_wanted and self._load(queue, leave, queue[0][TEU]) and queue:
-                heapq.heappush(heads, (queue[0][READY], ride))
+    def fill(self, rides: list[tuple[list[Batch], int]], due_by: float) -> None:
+        """From queues, each with the call where its ride ends: the oldest cargo first."""
+        rides = [ride for ride in rides if ride[0]]
+        while rides:
+            queue, leave = ride = rides[0] if len(rides) == 1 else min(rides, key=_first_ready)
+            head, waiting = queue[0], len(queue)
+            if head[READY] <= self._ready_by and head[DUE] <= due_by:
+                self._load(queue, leave, head[TEU])
+            if not 0 < len(queue) < waiting:
+                rides = [other for other in rides if other is not ride]
 
     def _room(self, leave: int) -> float:
-        legs = (leave - self._call.index) % len(self._free)
-        return min(self.allowed_teu - self.loaded_teu, min(self._free[:legs]))
+        room, free = self.allowed_teu - self.loaded_teu, self._free
+        for leg in range((leave - self._call.index) % len(free)):
+            if free[leg] < room:
+                room = free[leg]
+        return room
 
-    def _load(self, queue: list[Batch], leave: int, most_teu: float) -> bool:
+    def _load(self, queue: list[Batch], leave: int, most_teu: float) -> None:
+        if (room := self._room(leave)) <= EPSILON:
+            return
         batches: list[Batch] = []
-        room = min(self._room(leave), most_teu + EPSILON)
-        if teu := take(queue, room, self._ready_by, batches):
-            self._hold.stow(self._row, leave, batches, teu)
-            self.loaded_teu += teu
-            for leg in range((leave - self._call.index) % len(self._free)):
-                self._free[leg] -= teu
-        return bool(teu)
+        teu = take(queue, room if room < most_teu else most_teu, self._ready_by, batches)
+        self._hold.stow(self._row, leave, batches, teu)
+        self.loaded_teu += teu
+        for leg in range((leave - self._call.index) % len(self._free)):
+            self._free[leg] -= teu
+
+
+def _first_ready(ride: tuple[list[Batch], int]) -> float:
+    return ride[0][0][READY]

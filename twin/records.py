@@ -1,14 +1,12 @@
 """What a run logged, as flat arrays: one row for each call, and one for each batch's ride."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, starmap
-from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import Batch, Stow
+from twin.cargo import RIDE
 from twin.clock import EPSILON
 from twin.draws import Floats
 from twin.vessel import LOG_COLUMNS, Vessel
@@ -16,9 +14,6 @@ from twin.world import World
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-
-
-_BATCH = Struct("6d")
 
 
 def _columns(rows: Iterable[bytes | bytearray], width: int) -> Floats:
@@ -103,8 +98,8 @@ MARKS = (
 class Cargo:
     """Batches as columns."""
 
-    def __init__(self, world: World, batches: Iterable[Batch]) -> None:
-        _, self.due, self.start, self.teu, step, ashore = _columns(starmap(_BATCH.pack, batches), 6)
+    def __init__(self, world: World, columns: Floats) -> None:
+        self.due, self.start, self.teu, step, ashore = columns
         steps, horizon = world.yards.steps, world.horizon
         self.step = step.astype(np.intp)
         self.pair = np.array([step.pair for step in steps], dtype=np.intp)[self.step]
@@ -127,24 +122,20 @@ class Records:
         self.calls = Calls(world, fleet)
 
         # Whatever is still on board at the end counts as riding to the vessel's last call.
-        ends: list[tuple[int, int, bool, list[Stow]]] = []
-        for vessel, first in zip(fleet, self.calls.first_rows.tolist(), strict=False):
-            ends += [(first, first + row, True, stows) for row, stows in vessel.discharges]
-            aboard = [stow for stows in vessel.hold.stows for stow in stows]
-            ends.append((first, first + vessel.calls_made - 1, False, aboard))
-        firsts, last_rows, ashore, landed_together = zip(*ends, strict=True)
-        boarded, stowed = (
-            zip(*chain.from_iterable(landed_together), strict=True)
-            if any(landed_together)
-            else ((), ())
-        )
-        end = np.repeat(np.arange(len(ends)), list(map(len, landed_together)))
-        stow = np.repeat(np.arange(len(stowed)), np.fromiter(map(len, stowed), np.intp))
-        self.rides = Cargo(world, chain.from_iterable(stowed))
-        self.board: Ints = (np.array(firsts)[end] + np.array(boarded, dtype=np.intp))[stow]
-        self.leave: Ints = np.array(last_rows)[end[stow]]
-        self.is_ashore: Flags = np.array(ashore)[end[stow]]
-        self.waiting = Cargo(world, world.yards.batches())
+        aboard = [
+            RIDE.pack(*batch[1:], vessel.number, board, vessel.calls_made - 1)
+            for vessel in fleet
+            for stows in vessel.hold.stows
+            for board, batches in stows
+            for batch in batches
+        ]
+        rides = _columns([world.yards.rides, *aboard], 8)
+        vessel, board, leave = rides[5:].astype(np.intp)
+        self.rides = Cargo(world, rides[:5])
+        self.board: Ints = self.calls.first_rows[vessel] + board
+        self.leave: Ints = self.calls.first_rows[vessel] + leave
+        self.is_ashore: Flags = np.arange(len(vessel)) < len(vessel) - len(aboard)
+        self.waiting = Cargo(world, np.array(list(world.yards.batches())).reshape(-1, 6).T[1:])
 
         landed = self.is_ashore & self.calls.has_discharged[self.leave]
         self.is_delivered: Flags = landed & self.rides.is_last_ride

@@ -92,18 +92,17 @@ class Twin:
         fleet: list[Vessel] = []
         world.env.process(self._weeks(world, fleet, horizon.run_out_weeks if runs_out else 0))
         for service in self._network.services:
-            fleet += self._launch(world, service)
+            self._launch(world, service, fleet)
         world.env.run()
         return Records(world, fleet)
 
-    def _launch(self, world: World, service: Service) -> list[Vessel]:
+    def _launch(self, world: World, service: Service, fleet: list[Vessel]) -> None:
         """The line's vessels, each on one of the voyages under way when the warm-up starts."""
         hours = self.horizon.start_hour - EPSILON - service.stops[0].depart_hour
         first = math.ceil(hours / service.run.vessel.headway_hours)
         sailings = Sailings(first)
-        return [
-            Vessel(world, service, sailings, v) for v in range(first - service.line.ships, first)
-        ]
+        for voyage in range(first - service.line.ships, first):
+            fleet.append(Vessel(world, len(fleet), service, sailings, voyage))
 
     def _weeks(self, world: World, fleet: list[Vessel], run_out_weeks: int) -> Events:
         """Book each week's cargo, until all that is measured has arrived or time is up."""

@@ -15,18 +15,21 @@ from simpy.resources.resource import Request
 from scenarios.errors import InputError
 from scenarios.schema import WEEK_HOURS
 from scenarios.tariffs import working_hours
-from twin.cargo import Batch, Hold, Stow, take
+from twin.cargo import Batch, Hold, take
 from twin.clock import EPSILON
 from twin.disruptions import WorkCalendar
 from twin.loading import REROUTE_AFTER_HOURS, SpareSlots, leg_capacities, limited_allotments
 from twin.network import PortCall, Service
-from twin.policies import Situation
+from twin.policies import Policy, Situation
 from twin.world import Terminal, World
 
 # A ship that has longer than this to wait between discharge and loading gives up its berth.
 LAY_BY_HOURS = 12.0
 # Off a closed port, the policy is asked again this often.
 RECONSIDER_HOURS = 24.0
+
+# Shorter than this, a wait is only the rounding of the clock.
+_INSTANT = 1e-9
 
 # One row of a vessel's log, for each call.
 LOG_COLUMNS = (
@@ -58,12 +61,14 @@ class Sailings:
 
 
 class Vessel:
-    def __init__(self, world: World, service: Service, sailings: Sailings, voyage: int) -> None:
+    def __init__(
+        self, world: World, number: int, service: Service, sailings: Sailings, voyage: int
+    ) -> None:
         self.world, self.service, self.sailings = world, service, sailings
         self.hold = Hold(len(service.stops))
         self.log = bytearray()
         self.calls_made = 0
-        self.discharges: list[tuple[int, list[Stow]]] = []  # the log's row, and what came off
+        self.number = number
         run, speed = service.run, service.line.speed_knots
         won_hours = run.distance_nm / speed - run.distance_nm / service.top_speed_knots
         self._standing = (
@@ -77,12 +82,16 @@ class Vessel:
         self._limits = [limit for limit in world.payload_limits if limit.place in crossed]
         self._delays = [delay for delay in world.canal_delays if delay.place in crossed]
         self._has_fixed_stops = run.has_fixed_stops
+        # A decision that the policy leaves as it is need not be asked for.
+        self._may_reroute = type(world.policy).reroute is not Policy.reroute
+        self._may_limit_extras = type(world.policy).extra_teu is not Policy.extra_teu
         world.env.process(self._voyages(voyage))
 
     def _voyages(self, voyage: int) -> Events:
         world, service, hold, log = self.world, self.service, self.hold, self.log
         env, land, vessel = world.env, world.yards.land, service.run.vessel
-        standby = world.forwarding.standby
+        standby, sailings = world.forwarding.standby, self.sailings
+        by_sea, headway = vessel.mode == "sea", vessel.headway_hours
         stops, cycle_hours = service.stops, service.cycle_hours
         terminals = [world.terminals[stop.port, vessel.mode] for stop in stops]
         planned_speed, pack = service.line.speed_knots, _LOG_ROW.pack
@@ -92,7 +101,7 @@ class Vessel:
         fixed_hours = [working_hours(vessel, stop.call.stay_hours, 0.0) for stop in stops]
 
         # It starts empty, at the first call of its timetable that leaves within the warm-up.
-        index, slot = 0, voyage * vessel.headway_hours
+        index, slot = 0, voyage * headway
         while slot + stops[index].depart_hour < world.horizon.start_hour - EPSILON:
             if (index := (index + 1) % len(stops)) == 0:
                 slot += cycle_hours
@@ -110,7 +119,7 @@ class Vessel:
                 hour = entered
             berth: Request | None = None
             if berths:
-                if (wait := hour - env.now) > 0:
+                if (wait := hour - env.now) > 0.0:
                     yield env.timeout(wait)
                 berth = Request(berths)
             omitted = False
@@ -128,16 +137,18 @@ class Vessel:
             if not omitted:
                 work = pace * (fixed_hours[index] + hours_per_teu * hold.teu[index])
                 discharged = hour = calendar.finishes(hour, work) if calendar else hour + work
-                if hold.stows[index]:
-                    stows = hold.release(index)
-                    self.discharges.append((self.calls_made, stows))
-                    land(stows, stop.port, hour)
+                if stows := hold.stows[index]:
+                    land(stows, stop.port, hour, self.number, self.calls_made)
+                    stows.clear()
+                    hold.teu[index] = 0.0
 
             # Take the line's next sailing, and wait until it is time to load.
             if index == 0:
-                if (wait := hour - env.now) > 0:
+                # A train need not ask before the next sailing is due, which saves it an event.
+                due = hour if by_sea else sailings.next_voyage * headway + stop.load_hour
+                if (wait := (due if due > hour else hour) - env.now) > 0.0:
                     yield env.timeout(wait)
-                slot = self._next_slot(stop, hour)
+                slot = self._next_slot(stop, hour, headway)
             if omitted:
                 loading = loaded = departed = hour
             else:
@@ -150,7 +161,7 @@ class Vessel:
                 if calendar:
                     loading = calendar.opens(loading)
                 can_load = stop.allotments or stop.neighbours or stop.port in standby
-                if can_load and (wait := loading - env.now) > 0:
+                if can_load and (wait := loading - env.now) > _INSTANT:
                     yield env.timeout(wait)
 
                 # Load, and leave no earlier than the timetable says.
@@ -161,7 +172,7 @@ class Vessel:
                 if loaded > departed:
                     departed = loaded
             if berth:
-                if (wait := loaded - env.now) > 0:
+                if (wait := loaded - env.now) > 0.0:
                     yield env.timeout(wait)
                 _leave(berth)
             log += pack(
@@ -185,7 +196,7 @@ class Vessel:
             arrived = departed + distance_nm / speed * terminal.travel_time(departed)
             if terminal.longer_entries or self._delays:
                 entry_hours = self._entry_hours(stop, terminal, departed, arrived)
-            entered = arrived + entry_hours + terminal.entry_wait(arrived)
+            entered = arrived + entry_hours + (terminal.entry_wait(arrived) if by_sea else 0.0)
 
     def _situation(self, stop: PortCall, hour: float, late_hours: float) -> Situation:
         return Situation(
@@ -243,14 +254,13 @@ class Vessel:
             hour += RECONSIDER_HOURS
         return opens, False
 
-    def _next_slot(self, stop: PortCall, hour: float) -> float:
-        sailings, vessel = self.sailings, self.service.run.vessel
-        headway = vessel.headway_hours
+    def _next_slot(self, stop: PortCall, hour: float, headway: float) -> float:
+        sailings = self.sailings
         while (late := hour - sailings.next_voyage * headway - stop.load_hour) >= WEEK_HOURS:
             past_limit = hour > self.world.horizon.limit_hour
             if past_limit or not self.world.policy.slip(self._situation(stop, hour, late)):
                 break
-            for _ in range(vessel.departures_per_week):
+            for _ in range(self.service.run.vessel.departures_per_week):
                 sailings.blanked_hours.append(sailings.next_voyage * headway + stop.depart_hour)
                 sailings.next_voyage += 1
         sailings.next_voyage += 1
@@ -278,36 +288,38 @@ class Vessel:
 
         # Cargo that is early for a later sailing may use its ride's slots, but no spare ones.
         due_by = math.inf if self._has_fixed_stops else max(hour, slot + stop.depart_hour) + EPSILON
-        loaded, is_crowded = 0.0, False
+        loaded, crowded = 0.0, []
         for number, leave, slots in allotments:
             queue = queues[number]
             if queue and queue[0][0] <= ready_by:
                 batches: list[Batch] = []
-                if teu := take(queue, slots, ready_by, batches):
+                teu = take(queue, slots, ready_by, batches)
+                if batches:
                     hold.stows[leave].append((row, batches))
                     hold.teu[leave] += teu
                     loaded += teu
                 if queue and queue[0][0] <= ready_by and queue[0][1] <= due_by:
-                    is_crowded = True
+                    crowded.append((queue, leave))
         if sum(hold.teu) > capacities[0] - EPSILON:
             return loaded
 
-        overdue = hour - REROUTE_AFTER_HOURS
         left_behind = []
-        for number in stop.neighbours:
-            if (queue := queues[number]) and queue[0][1] <= overdue:
-                left_behind.append(number)
+        if self._may_reroute:
+            overdue = hour - REROUTE_AFTER_HOURS
+            for number in stop.neighbours:
+                if (queue := queues[number]) and queue[0][1] <= overdue:
+                    left_behind.append(number)
+        late_hours = hour - slot - stop.load_hour
+        reroutes = left_behind and world.policy.reroute(self._situation(stop, hour, late_hours))
         has_standby = stop.port in world.forwarding.standby
-        if not (is_crowded or left_behind or has_standby):
-            return loaded
-        situation = self._situation(stop, hour, hour - slot - stop.load_hour)
-        reroutes = bool(left_behind) and world.policy.reroute(situation)
-        if not (is_crowded or reroutes or has_standby):
+        if not (crowded or reroutes or has_standby):
             return loaded
         spare = SpareSlots(stop, hold, capacities, row, ready_by)
-        spare.allowed_teu = self._number("extra_teu", world.policy.extra_teu(situation))
-        if is_crowded:
-            spare.fill_from_own(world.yards, due_by)
+        if self._may_limit_extras:
+            allowed = world.policy.extra_teu(self._situation(stop, hour, late_hours))
+            spare.allowed_teu = self._number("extra_teu", allowed)
+        if crowded:
+            spare.fill(crowded, due_by)
         if has_standby:
             spare.fill_from_standby(world.yards, world.forwarding)
         if reroutes and spare.exist:

@@ -10,6 +10,7 @@ from analysis.hardening.racing import Judge
 from optimiser.goal import alpha_for
 from scenarios.assembly import retimed
 from scenarios.constraints import Constraints, RouteBuffers, SlackPlacement
+from scenarios.plan import Plan
 
 SLACK_HOURS = (0.0, 6.0, 12.0, 24.0, 48.0, 96.0)
 LOAD_FACTORS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.7)
@@ -19,6 +20,7 @@ _TIME_VALUE_FACTORS = (0.25, 0.5, 2.0)
 _PLACEMENTS: tuple[SlackPlacement, ...] = get_args(SlackPlacement)
 _FEEDBACK_ROUNDS = 3
 _ROUTE_ROUNDS = 2
+_FORMER_LEADERS = 2
 # Buffers are tuned for this many routes, those with the most capacity.
 _MOST_ROUTES = 6
 
@@ -31,6 +33,7 @@ class Search:
         self._evidence: Evidence = judge.evidence
         self._floor, self._alpha, self._start_alpha = floor, alpha, start.plan.alpha
         self._uniform: list[Candidate] = []
+        self._former: list[Candidate] = []
 
     @property
     def levers(self) -> dict[str, Callable[[], None]]:
@@ -52,6 +55,8 @@ class Search:
     def _challenge(self, challengers: Sequence[Candidate]) -> bool:
         before = self.best
         self.best = self.judge.best(challengers, before)
+        if self.best is not before:
+            self._former.append(before)
         return self.best is not before
 
     @property
@@ -174,12 +179,19 @@ class Search:
                     yield {name: own.replace(max_load_factor=share)}
 
     def _connections(self) -> None:
-        """Try margins and phases on a coarse grid, then finer margins round the winner's."""
+        """Try margins and phases on a coarse grid, then finer margins round the winner's.
+
+        Former leaders get another chance, as a poor connection may be all that they lost by.
+        """
         own = self.best.plan
-        plans = [own, *(c.plan for c in self._placed_otherwise([self.best]))]
+        fleets = {_fleet(c.plan): c for c in (*self._former, self.best)}
+        del fleets[_fleet(own)]
+        leaders = [*list(fleets.values())[-_FORMER_LEADERS:], self.best]
+        plans = [c.plan for c in (*leaders, *self._placed_otherwise(leaders))]
         turned = {
             Candidate(phased(plan, hours, by_line)): (plan, hours, by_line)
             for plan, hours, by_line in product(plans, MARGIN_HOURS, (False, True))
+            if plan is own or not by_line
         }
         rebooked = [
             Candidate(retimed(own, own.constraints.replace(connection_margin_hours=hours)))
@@ -197,6 +209,10 @@ class Search:
             }
             turned |= finer
             self._challenge(list(finer))
+
+
+def _fleet(plan: Plan) -> tuple[object, ...]:
+    return tuple((line.route, line.vessel, line.ships, line.speed_knots) for line in plan.lines)
 
 
 def _beside(value: float, grid: Sequence[float]) -> list[float]:

@@ -118,6 +118,9 @@ def _changes(before: Plan, after: Plan) -> Iterator[str]:
         f"lines ({len(after.lines) - len(before.lines):+d}{': ' if routes else ''}"
         f"{', '.join(routes)})."
     )
+    knots = [_mean_speed_knots(plan) for plan in (before, after)]
+    if abs(knots[1] - knots[0]) >= 0.1:
+        yield f"Its ships' mean planned speed goes from {knots[0]:.1f} to {knots[1]:.1f} knots."
     limits, used = after.constraints, [r for r in after.case.routes if lines_after[r.route]]
     slack = {r.route: limits.slack_hours_on(r) / len(r.calls) for r in used}
     load = {r.route: limits.load_factor_on(r) for r in used}
@@ -138,6 +141,11 @@ def _changes(before: Plan, after: Plan) -> Iterator[str]:
         yield "Its ships and cargo routes are chosen on the times that the twin measured."
     if abs(more := after.predicted.carried_teu - before.predicted.carried_teu) >= 0.5:
         yield f"It carries {more:+,.0f} TEU a week against the unhardened plan."
+
+
+def _mean_speed_knots(plan: Plan) -> float:
+    by_sea = [line for line in plan.lines if plan.case.route[line.route].mode == "sea"]
+    return sum(line.ships * line.speed_knots for line in by_sea) / (plan.ships or math.nan)
 
 
 def _by_value(by_route: dict[str, float], neutral: float) -> Iterator[tuple[float, str]]:

@@ -15,7 +15,7 @@ from scenarios.scenario import Scenario
 from scenarios.version import VERSION
 from twin.batch.design import Combination, Design
 from twin.batch.records import Record, record_of
-from twin.policies import Policy
+from twin.policies import Policy, Recover
 from twin.simulation import Twin
 
 # Jobs come a combination at a time, so each thread keeps only the twin that it last compiled.
@@ -70,7 +70,10 @@ def run_job(inputs: Inputs, replications: Sequence[int]) -> Outcome:
     records = []
     for replication in replications:
         try:
-            records.append(record_of(replication, twin.run(inputs.seed, replication)))
+            record = _last.alike or record_of(replication, twin.run(inputs.seed, replication))
+            records.append(record._replace(replication=replication))
+            if not twin.scenario.is_random and type(twin.policy) in (Policy, Recover):
+                _last.alike = record
         except Exception as error:
             records.append(Record(replication, error=f"{type(error).__name__}: {error}"))
     return Outcome(records, time.perf_counter() - started)
@@ -96,5 +99,6 @@ def _twin(inputs: Inputs) -> Twin:
         plan = Plan.model_validate_json(zlib.decompress(inputs.plan))
         scenario = Scenario.model_validate_json(inputs.scenario)
         _last.twin, _last.inputs = Twin(plan, scenario, policy, weeks=inputs.weeks), inputs
+        _last.alike = None  # With nothing random, one run stands for every replication.
     twin: Twin = _last.twin
     return twin

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -63,6 +63,7 @@ def calibrate(
     json: JsonOption = False,
 ) -> None:
     """Fit entry waits and handling times by port to a log of calls, and test the fit."""
+    # `calibrate` checks the choices itself, so that Python users get the same messages.
     result = linertwin.calibrate(
         log,
         out=out,
@@ -76,11 +77,11 @@ def calibrate(
         port_map=dict(map(_pair, port_map or ())),
         hold_out_from=hold_out_from,
         refit=refit,
-        distribution=distribution,
+        distribution=cast("Any", distribution),
         extends=extends,
-        blank_wait=blank_wait,
-        date_order=date_order,
-        decimal_mark=decimal_mark,
+        blank_wait=cast("Any", blank_wait),
+        date_order=cast("Any", date_order),
+        decimal_mark=cast("Any", decimal_mark),
         encoding=encoding,
         skip_bad_rows=skip_bad_rows,
         overwrite=overwrite,

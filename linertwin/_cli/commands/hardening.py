@@ -1,7 +1,7 @@
 """`linertwin harden`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -71,7 +71,6 @@ def harden(
     """
     from linertwin._api import hardening, studies
 
-    goal: Any = objective
     try:
         with progress_bars() as progress:
             result = hardening.harden(
@@ -79,7 +78,7 @@ def harden(
                 scenarios=scenario or "normal",
                 constraints=constraints or "baseline",
                 policy=policy,
-                objective=goal,
+                objective=cast("Any", objective),
                 frontier=frontier,
                 replications=replications,
                 time_limit=time_limit,

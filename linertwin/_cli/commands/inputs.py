@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -68,7 +68,7 @@ def linerlib(
         rotations=rotations,
         out=out,
         demand=demand,
-        capacity=capacity,
+        capacity=cast("Any", capacity),
         overwrite=overwrite,
     )
     plan = ["linertwin", "plan", str(out), "--alpha", "0", "--deployment", str(written.files[-1])]
