@@ -1,0 +1,37 @@
+"""Files that earlier releases wrote must open, whole, in every later one. Never regenerate them."""
+
+from pathlib import Path
+
+import pytest
+from small_cases import triangle
+
+import linertwin
+
+V1 = Path(__file__).parent / "stored" / "v1"
+
+
+@pytest.mark.parametrize("name", ["case", "case.xlsx"])
+def test_a_case(name):
+    assert linertwin.load_case(V1 / name) == triangle()
+
+
+def test_a_frontier_and_its_plans():
+    cheapest = linertwin.load_frontier(V1 / "study" / "frontier").plans[0]
+    assert (cheapest.alpha, cheapest.ships, cheapest.co2_tonnes) == (0, 2, 900)
+    assert linertwin.simulate(cheapest, "calm", weeks=4).cost_per_teu == pytest.approx(
+        cheapest.cost_per_teu
+    )
+
+
+def test_a_study_and_its_batch(tmp_path):
+    batch = linertwin.load_batch(V1 / "study" / "batch")
+    assert (len(batch.runs), list(batch.scenarios)) == (4, ["normal"])
+    linertwin.report(linertwin.load_study(V1 / "study"), out=tmp_path / "report.html")
+    assert "triangle" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_hardening():
+    hardening = linertwin.load_hardening(V1 / "hardening")
+    assert hardening.improved
+    assert hardening.pairs == {hardening.baseline.name: hardening.plan.name}
+    assert len(hardening.levers) == 7
