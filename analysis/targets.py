@@ -5,9 +5,9 @@ import re
 from typing import NamedTuple
 
 import pandas as pd
-from twin.results import FIGURES
 
 from scenarios.errors import InputError, suggest
+from twin.results import FIGURES
 
 _MEETS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
