@@ -10,10 +10,11 @@ from pydantic import Field
 
 from scenarios.errors import InputError
 from scenarios.exports import write_csv
-from scenarios.files import PathLike, check_free_folder, read_json, write_text
+from scenarios.files import PathLike, check_free_folder, write_text
+from scenarios.formats import read_stored
 from scenarios.plan import MEASURES, Plan, Status
 from scenarios.plan_files import load_plan
-from scenarios.schema import Frozen, Name, parse
+from scenarios.schema import Frozen, Name
 from scenarios.version import VERSION
 
 if TYPE_CHECKING:
@@ -164,15 +165,8 @@ def _plan_file(folder: Path, name: str) -> Path:
 
 
 def _read_index(folder: Path) -> _Index:
-    path, current = folder / INDEX, _Index(points=())
-    data = read_json(path) if path.is_file() else None
-    if not isinstance(data, dict) or data.get("format") != current.format:
+    if (index := read_stored(_Index, folder / INDEX)) is None:
         raise InputError(
             f"{folder}: this is not a frontier's folder. Write one with `linertwin frontier --out`."
         )
-    if data.get("format_version") != current.format_version:
-        raise InputError(
-            f"{path}: format_version is {data.get('format_version')}, but this linertwin reads "
-            f"version {current.format_version}. Upgrade linertwin if a newer one wrote it."
-        )
-    return parse(_Index, data, path)
+    return index

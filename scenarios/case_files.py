@@ -14,6 +14,7 @@ from scenarios.case import Case, Settings
 from scenarios.case_checks import MAX_ROWS, case_findings, case_problems
 from scenarios.errors import InputError, refuse
 from scenarios.files import PathLike, read_toml
+from scenarios.formats import check_version
 from scenarios.numerals import Mark, Numerals, shown_mark
 from scenarios.records import Spellings, build_records, number_cells, read_cell, read_values
 from scenarios.schema import Count, Frozen, Name, about, explain
@@ -200,10 +201,7 @@ def _take_settings(
     """A value of None has been reported already."""
     version = given.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: this case has format version {version}, and this linertwin reads up to "
-            f"{FORMAT_VERSION}. Upgrade linertwin."
-        )
+        check_version(path, version, FORMAT_VERSION)
     found.settings = dict(given)
     try:
         SettingsFile.model_validate(given)

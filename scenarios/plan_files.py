@@ -7,9 +7,9 @@ from scenarios.case_checks import case_problems
 from scenarios.deployment import ride_flows
 from scenarios.errors import InputError, refuse
 from scenarios.files import PathLike, read_json
+from scenarios.formats import parse_stored
 from scenarios.plan import Plan, Solve
 from scenarios.prediction import Prediction, predict
-from scenarios.schema import parse
 from scenarios.timetable import with_timetables
 
 
@@ -24,16 +24,9 @@ def load_plan(source: Plan | PathLike) -> Plan:
     if isinstance(source, Plan):
         return _completed(source, f"plan '{source.name}'")
     path = Path(source)
-    data = read_json(path)
-    if not isinstance(data, dict) or data.get("format") != Plan.model_fields["format"].default:
+    if (draft := parse_stored(_Draft, read_json(path), path)) is None:
         raise InputError(f"{path}: this is not a plan. Write one with `linertwin plan --out`.")
-    version, known = data.get("format_version"), Plan.model_fields["format_version"].default
-    if version != known:
-        raise InputError(
-            f"{path}: format_version is {version}, but this linertwin reads version {known}. "
-            "Upgrade linertwin if a newer one wrote the plan."
-        )
-    return _completed(parse(_Draft, data, path), path)
+    return _completed(draft, path)
 
 
 def _completed(draft: Plan, source: object) -> Plan:
