@@ -8,14 +8,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
+# What a search that is stopped may still spend on each step towards a plan.
+_GRACE_SECONDS = 2.0
+
 
 class Budget:
-    """The time that is left. Every solve of one search shares it."""
+    """The time that is left. Every solve of one search shares it.
+
+    The last `kept_share` of the time is kept back for `finishing`.
+    """
 
     def __init__(
-        self, seconds: float | None = None, told_to_stop: Callable[[], bool] = lambda: False
+        self,
+        seconds: float | None = None,
+        told_to_stop: Callable[[], bool] = lambda: False,
+        kept_share: float = 0.0,
     ) -> None:
-        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        now, seconds = time.monotonic(), math.inf if seconds is None else seconds
+        self._deadline, self._end = now + seconds * (1 - kept_share), now + seconds
         self._told_to_stop = told_to_stop
         self.had_ctrl_c = False
 
@@ -36,8 +46,11 @@ class Budget:
     def share(self, share: float) -> "Budget":
         return Budget(self.seconds_left * share, lambda: self.interrupted)
 
-    def at_least(self, seconds: float) -> "Budget":
-        return self if self.seconds_left > seconds else Budget(seconds)
+    def with_grace(self) -> "Budget":
+        return self if self.seconds_left > _GRACE_SECONDS else Budget(_GRACE_SECONDS)
+
+    def finishing(self) -> "Budget":
+        return Budget(self._end - time.monotonic(), lambda: self.interrupted).with_grace()
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -101,10 +101,29 @@ class Highs:
         if max_nodes is not None:
             self._set(mip_max_nodes=max_nodes)
         if given := list(start):
+            columns = self._columns(variable for variable, _ in given)
             values = np.array([value for _, value in given], dtype=float)
-            self._solver.setSolution(len(given), self._columns(v for v, _ in given), values)
+            if budget.seconds_left < math.inf:
+                self._complete(columns, values, budget)
+            else:
+                self._solver.setSolution(len(given), columns, values)
         self._run(budget)
         return self._outcome()
+
+    def _complete(self, columns: NDArray[np.int32], values: Vector, budget: Budget) -> None:
+        """Find a start's flows. HiGHS would, but then begins its time limit again."""
+        solver, lp = self._solver, self._solver.getLp()
+        lower, upper = (np.array(side)[columns] for side in (lp.col_lower_, lp.col_upper_))
+        solver.changeColsBounds(len(columns), columns, values, values)
+        self._set(solve_relaxation=True)
+        self._run(budget)
+        solution, is_solved = solver.getSolution(), solver.getModelStatus() == _Status.kOptimal
+        self._set(solve_relaxation=False)
+        solver.changeColsBounds(len(columns), columns, lower, upper)
+        solver.clearSolver()
+        if is_solved:
+            every = self._columns(self._variables)
+            solver.setSolution(len(every), every, np.array(solution.col_value))
 
     def prepare_branching(self, weights: Mapping[Criterion, float], counts: list[Any]) -> None:
         self._aim_at(weights)
@@ -163,7 +182,8 @@ class Highs:
 
     def _run(self, budget: Budget) -> None:
         solver = self._solver
-        self._set(time_limit=solver.getRunTime() + budget.seconds_left)
+        # An LP's clock runs on from the solves before it, and a MILP's starts from zero.
+        self._set(time_limit=budget.seconds_left + (0 if self._is_mip else solver.getRunTime()))
 
         def check(event: Any) -> None:
             event.interrupt(budget.interrupted)

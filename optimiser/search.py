@@ -16,8 +16,6 @@ from optimiser.solution import Solution, integers_of, read
 EVERYWHERE: Sequence[Box] = ({},)
 # The share of the time left that each stage may use, before HiGHS's own search takes over.
 _SHARE = 0.6
-# What a search that is stopped may still spend on turning its work into a plan.
-_GRACE_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ def search(
             tree.try_known_paths(gap, budget.share(_SHARE) if tree.best else budget)
             tree.grow(gap, budget.share(_SHARE))
         if not tree.has_proven(gap) and (budget.spent or tree.best is None):
-            tree.dive(budget.at_least(_GRACE_SECONDS))
+            tree.dive(budget.with_grace())
         best, value, bound = tree.best, tree.value, tree.bound
         ties = tree.ties() if tree.has_proven(0.0) else None
     if not is_proven(value, bound, gap) and not budget.spent:

@@ -16,6 +16,8 @@ from scenarios.booking import PortPaths
 from scenarios.deployment import Line, RideFlows
 from scenarios.plan import Plan
 
+_HAIR = 1e-9
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -25,6 +27,7 @@ class Solution:
     flows: dict[Group, RideFlows]  # of one line
     paths: PortPaths
     totals: dict[Criterion, float]
+    is_whole: bool  # false if the solver left lines a hair off a whole number
 
 
 def _value(variable: Any) -> float:
@@ -77,7 +80,8 @@ def read(model: Model) -> Solution:
             for ride, teu in carried.items()
             if needed[pair := _pair(group, ride)]
         }
-    return Solution(deployment, flows, paths, _totals(model))
+    is_whole = all(abs(_value(model.lines[x]) - count) < _HAIR for x, count in counts.items())
+    return Solution(deployment, flows, paths, _totals(model), is_whole)
 
 
 def _totals(model: Model) -> dict[Criterion, float]:
@@ -88,16 +92,6 @@ def _totals(model: Model) -> dict[Criterion, float]:
 def _pair(group: Group, ride: tuple[int, int]) -> Pair:
     calls = group.run.route.calls
     return calls[ride[0]], calls[ride[1]]
-
-
-def trimmed(solution: Solution) -> Deployment:
-    """The deployment without its empty lines, and with no ship that a line's cycle can spare."""
-    kept = Counter[Group]()
-    for group, lines in solution.deployment.items():
-        if teu := sum(solution.flows[group].values()):
-            ships = min(group.ships, group.option.ships_for(teu))
-            kept[Group(group.option, ships)] += lines
-    return dict(kept)
 
 
 def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Plan:

@@ -11,11 +11,12 @@ from optimiser.budget import Budget
 from optimiser.deployments import deployment_of, within_limits
 from optimiser.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.export import write_model
+from optimiser.finishing import polished
 from optimiser.goal import Goal, goal_of, limits_of
 from optimiser.groups import Group, groups_for
 from optimiser.model import HIGHS, Model, Problem
 from optimiser.search import EVERYWHERE, Result, relative_gap, route_cargo, search
-from optimiser.solution import Solution, as_plan, trimmed
+from optimiser.solution import Solution, as_plan
 from scenarios.audit import audit
 from scenarios.case import Case
 from scenarios.constraints import Constraints
@@ -29,6 +30,8 @@ DEFAULT_GAP = 0.001
 # machine, as a time limit is not.
 _TIE_BREAK_NODES = 100
 _DIAGNOSIS_NODES = 5000
+# Of a time limit, what a free search leaves for turning its work into a plan.
+_FINISHING_SHARE = 0.1
 
 
 class StoppedError(LinertwinError):
@@ -55,7 +58,7 @@ def solve(
     A `start` lends its lines, where they fit this case and constraint set.
     """
     problem, goal = Problem(case, constraints, solver), goal_of(case, constraints, alpha)
-    budget = Budget(time_limit, told_to_stop)
+    budget = Budget(time_limit, told_to_stop, _FINISHING_SHARE if deployment is None else 0.0)
     with budget.catching_ctrl_c():
         try:
             if deployment is None:
@@ -125,8 +128,12 @@ def _free(
         write_model(Model(problem, menu, first), export)
     if reason := unreachable(problem, menu, given=False):
         raise InfeasibleError(reason)
-    best = _from_start(problem, menu, first, start) if start else None
-    result = search(problem, menu, first, budget, gap=gap, best=best, exactly=bool(goal.tie_break))
+    begun = _from_start(problem, menu, goal, start) if start else None
+    if begun and budget.spent:
+        result = Result(begun, bound=0.0, finished=False)
+    else:
+        exactly = bool(goal.tie_break)
+        result = search(problem, menu, first, budget, gap=gap, best=begun, exactly=exactly)
     if result.bound == math.inf:
         if not diagnose:
             raise InfeasibleError(NO_PLAN)
@@ -135,10 +142,11 @@ def _free(
         )
     if result.best is None:
         return result
-    best, finished = _polished(problem, result.best, goal), result.finished
+    is_routed = result.best is begun
+    best, in_time = polished(problem, result.best, goal, budget.finishing(), is_routed=is_routed)
     # Short of the exact optimum a cheap plan has no equals to speak of. But a fast plan can
     # always be absurdly dear, as nothing has counted its cost yet.
-    if goal.tie_break and (result.ties is not None or goal.tie_break == "usd"):
+    if in_time and goal.tie_break and (result.ties is not None or goal.tie_break == "usd"):
         (name,) = goal.weights
         held = {**goal.limits, name: best.totals[name] * (1 + TIED)}
         tied = search(
@@ -152,18 +160,9 @@ def _free(
             max_nodes=_TIE_BREAK_NODES,
         )
         if tied.best and tied.best is not best:
-            best = _polished(problem, tied.best, goal)
-        finished = finished and (tied.finished or not budget.spent)
-    return Result(best, result.bound, finished)
-
-
-def _polished(problem: Problem, solution: Solution, goal: Goal) -> Solution:
-    """Route the cargo afresh over whole lines, until no line has a ship to spare."""
-    while routed := route_cargo(problem, trimmed(solution), goal, Budget()).best:
-        solution = routed
-        if trimmed(solution) == solution.deployment:
-            break
-    return solution
+            best, in_time = polished(problem, tied.best, goal, budget.finishing())
+        in_time = in_time and (tied.finished or not budget.spent)
+    return Result(best, result.bound, result.finished and in_time)
 
 
 def _from_start(

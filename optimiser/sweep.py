@@ -75,6 +75,14 @@ def trace(
     )
 
 
+def require_plans(frontier: Frontier) -> None:
+    """Raise with each point's reason, if no point has a plan."""
+    if not frontier.plans:
+        reasons = "\n".join(f"{point.constraints}: {point.reason}" for point in frontier.points)
+        proven = all(x.status == "infeasible" for point in frontier.points for x in point.solves)
+        raise InfeasibleError(reasons) if proven else StoppedError(reasons)
+
+
 class _Sweep:
     """The answers so far, and the workers that find more."""
 

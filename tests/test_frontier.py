@@ -106,7 +106,7 @@ def test_the_frontier_is_the_same_for_any_number_of_workers():
 
 
 def test_a_start_gives_every_point_a_plan_however_short_the_time(monkeypatch):
-    monkeypatch.setattr("optimiser.search._GRACE_SECONDS", 0)
+    monkeypatch.setattr("optimiser.budget._GRACE_SECONDS", 0)
     start = linertwin.plan(triangle(), alpha=0)
     (point,) = frontier(triangle(), alphas=[0.2, 0.8], start=start, time_limit=0).points
     assert point.plan.criteria == pytest.approx(start.criteria)

@@ -12,8 +12,18 @@ from small_cases import TRIANGLE, random_case, triangle
 
 import linertwin
 from linertwin import Constraints, InfeasibleError, InputError, LinertwinError
+from optimiser.budget import Budget
+from optimiser.deployments import deployment_of
+from optimiser.finishing import trimmed
+from optimiser.goal import Goal
+from optimiser.groups import groups_for
 from optimiser.highs import Highs
+from optimiser.model import Model, Problem
+from optimiser.search import route_cargo
+from optimiser.solution import as_plan, integers_of, read
 from optimiser.solve import solve
+from scenarios.deployment import ride_flows
+from scenarios.deployment_files import Service
 
 LINERLIB = Path(__file__).parents[2] / "shared" / "data" / "linerlib"
 needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
@@ -113,7 +123,7 @@ def test_a_start_that_the_constraints_forbid_is_not_used():
 
 
 def test_a_time_limit_keeps_a_plan_with_its_true_gap(monkeypatch):
-    monkeypatch.setattr("optimiser.search._GRACE_SECONDS", 600)  # however slow the machine
+    monkeypatch.setattr("optimiser.budget._GRACE_SECONDS", 600)  # however slow the machine
     plan = linertwin.plan(alpha=0.5, time_limit=0)
     assert plan.status == "time_limit"
     assert 0 < plan.bound < 125_573_028 < plan.objective
@@ -121,10 +131,53 @@ def test_a_time_limit_keeps_a_plan_with_its_true_gap(monkeypatch):
 
 
 def test_a_time_limit_with_no_plan_is_not_called_infeasible(monkeypatch):
-    monkeypatch.setattr("optimiser.search._GRACE_SECONDS", 0)
+    monkeypatch.setattr("optimiser.budget._GRACE_SECONDS", 0)
     with pytest.raises(LinertwinError, match="time limit before it found any plan") as caught:
         linertwin.plan(triangle(), time_limit=0)
     assert caught.value.exit_code == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_time_to_route_again_a_plan_is_still_trimmed_and_audited(monkeypatch, seed):
+    case = random_case(seed)
+    fastest = linertwin.plan(case, alpha=1, gap=0)
+    monkeypatch.setattr(Budget, "finishing", lambda _: Budget(0))
+    monkeypatch.setattr("optimiser.finishing.route_cargo", None)
+    plan = linertwin.plan(case, alpha=1, gap=0)
+    assert plan.objective == pytest.approx(fastest.objective)
+    assert plan.status != "optimal"
+    assert set(ride_flows(plan.itineraries)) == {line.name for line in plan.lines}
+
+
+def test_trimming_takes_off_the_cost_of_what_it_removes():
+    problem, goal = Problem(triangle(), Constraints()), Goal({"usd": 1.0}, {"co2_tonnes": 1e6})
+    rows = [("ocean", "slow", 3), ("inland", "train", 1), ("inland", "train", 2)]
+    services = [Service(route=r, vessel=v, ships_per_line=n) for r, v, n in rows]
+    routed = route_cargo(problem, deployment_of(problem, services, goal), goal, Budget()).best
+    lean = trimmed(routed)
+    plan = as_plan(problem, lean, "lean", 0)
+    assert [line.ships for line in plan.lines] == [2, 1, 1]
+    assert lean.totals == pytest.approx({"usd": plan.cost, "co2_tonnes": plan.co2_tonnes})
+    assert (plan.cost, plan.co2_tonnes) == pytest.approx((79_500 + 4_000, 900 + 60))
+
+
+def test_a_spent_limit_routes_the_start_once_and_builds_no_other_model(monkeypatch):
+    start, built, build = linertwin.plan(triangle(), alpha=0), [], Model.__init__
+    monkeypatch.setattr(Model, "__init__", lambda *x, **k: built.append(build(*x, **k)))
+    plan = linertwin.plan(triangle(), alpha=0, start=start, time_limit=0)
+    assert (len(built), plan.status, plan.lines) == (1, "time_limit", start.lines)
+
+
+def test_highs_keeps_a_start_under_a_time_limit():
+    problem, goal = Problem(triangle(), Constraints()), Goal({"usd": 1.0})
+    menu = groups_for(problem.case, problem.constraints, time_counts=False)
+    model = Model(problem, menu, goal)
+    dear = {x: 1 for x in menu if x.run.vessel.vessel != "slow" and x.ships == 1}
+    for nodes, usd in ((0, 153_500), (100, 79_500)):
+        Highs(model.pyomo, model.totals, relaxed=False).minimise(
+            goal.weights, Budget(600), start=integers_of(model, dear), max_nodes=nodes
+        )
+        assert read(model).totals["usd"] == pytest.approx(usd)
 
 
 def test_ctrl_c_keeps_a_plan_for_the_user_and_stops_any_other_caller(monkeypatch):
