@@ -124,7 +124,7 @@ class Frontier:
 
     def save(self, folder: PathLike, *, overwrite: bool = False) -> None:
         """Write frontier.json, frontier.csv and plans/<name>.json."""
-        folder = Path(folder)
+        folder = Path(folder).expanduser()
         check_free_folder(folder, overwrite)
         earlier: set[str] = set()
         with suppress(InputError):
@@ -152,7 +152,7 @@ class Frontier:
 
 def load_frontier(folder: PathLike) -> Frontier:
     """Read a frontier's folder, and audit its plans."""
-    folder, points = Path(folder), []
+    folder, points = Path(folder).expanduser(), []
     for entry in _read_index(folder).points:
         plan = load_plan(_plan_file(folder, entry.plan)) if entry.plan else None
         plan = plan and plan.replace(name=entry.plan)

@@ -175,10 +175,7 @@ def _answer(task: Task, settings: Settings, start: Plan | None) -> Answer:
 
 
 def _days(plan: Plan) -> float:
-    """Mean transit time as `max_days_per_teu` counts it."""
-    week, case = plan.predicted, plan.case
-    teu_days = sum(week.teu_hours.values()) / 24 + week.rejected_teu * case.settings.rejected_days
-    return teu_days / case.demand_teu
+    return plan.predicted.days_per_teu_demanded(plan.case)
 
 
 def _time_tasks(sweep: _Sweep, constraints: Constraints, steps: int) -> list[Task]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from scenarios.case import Case
 from scenarios.constraints import Constraints, unknown
-from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows
+from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows, rotations
 from scenarios.plan import Plan
-from scenarios.prediction import carried_by_pair, predict
+from scenarios.prediction import Prediction, carried_by_pair, predict
 from scenarios.rotation import CannotRunError, Rotation
 from scenarios.schema import WEEK_HOURS
 from scenarios.timetable import slack_hours, working_windows
@@ -19,11 +19,13 @@ _RECOUNT = 'If you edited the plan, delete its "predicted" section to have it re
 def audit(plan: Plan) -> list[str]:
     """Everything that is wrong with a plan. Each stage needs the one before it to be sound."""
     parts = plan.case, plan.constraints, plan.lines, plan.itineraries
-    return (
-        reference_problems(*parts)
-        or [*_lines(plan), *_demand(plan), *_limits(plan)]
-        or list(_totals(plan))
-    )
+    return reference_problems(*parts) or figure_problems(plan)
+
+
+def figure_problems(plan: Plan) -> list[str]:
+    """The rest of the audit, for a plan that has no `reference_problems`."""
+    week = predict(plan.case, plan.constraints, plan.lines, plan.itineraries)
+    return [*_lines(plan), *_demand(plan), *_limits(plan, week)] or list(_totals(plan, week))
 
 
 def reference_problems(
@@ -45,7 +47,10 @@ def _line_references(case: Case, constraints: Constraints, lines: Sequence[Line]
     for name, count in Counter(line.name for line in lines).items():
         if count > 1:
             yield f"lines: {count} lines are named '{name}'. Give each its own name."
+    can_run = set()
     for line in lines:
+        if (line.route, line.vessel) in can_run:
+            continue
         place = f"line '{line.name}'"
         missing = [
             *unknown(place, [line.route], case.route, "route"),
@@ -55,6 +60,7 @@ def _line_references(case: Case, constraints: Constraints, lines: Sequence[Line]
         if not missing:
             try:
                 line.rotation(case, constraints)
+                can_run.add((line.route, line.vessel))
             except CannotRunError as error:
                 yield f"{place}: {error} Choose another type or route."
 
@@ -94,8 +100,8 @@ def _itinerary_references(
 
 def _lines(plan: Plan) -> Iterator[str]:
     flows = ride_flows(plan.itineraries)
-    for line in plan.lines:
-        run = line.rotation(plan.case, plan.constraints)
+    runs = rotations(plan.case, plan.constraints, plan.lines)
+    for line, run in zip(plan.lines, runs, strict=True):
         problems = list(_service(plan.case, line, run, flows[line.name]))
         for problem in problems or _timetable(line, run, flows[line.name]):
             yield f"line '{line.name}': {problem}"
@@ -158,7 +164,7 @@ def _demand(plan: Plan) -> Iterator[str]:
             )
 
 
-def _limits(plan: Plan) -> Iterator[str]:
+def _limits(plan: Plan, week: Prediction) -> Iterator[str]:
     case, limits = plan.case, plan.constraints
     for route, count in Counter(line.route for line in plan.lines).items():
         if count > (most := case.route[route].max_lines):
@@ -167,19 +173,17 @@ def _limits(plan: Plan) -> Iterator[str]:
         used = sum(line.ships for line in plan.lines if line.vessel in case.vessels_named[name])
         if used > most:
             yield f"the lines use {used} vessels of '{name}', but {most} are available."
-    week = predict(case, limits, plan.lines, plan.itineraries)
     co2_tonnes = sum(week.co2_tonnes.values())
     if limits.co2_cap_tonnes is not None and _exceeds(co2_tonnes, limits.co2_cap_tonnes):
         yield f"CO₂ is {co2_tonnes:,.1f} t a week, above the cap of {limits.co2_cap_tonnes:,.1f}."
-    teu_days = sum(week.teu_hours.values()) / 24 + week.rejected_teu * case.settings.rejected_days
-    days = teu_days / case.demand_teu
+    days = week.days_per_teu_demanded(case)
     if limits.max_days_per_teu is not None and _exceeds(days, limits.max_days_per_teu):
         yield f"transit takes {days:.3f} days, above the limit of {limits.max_days_per_teu:.3f}."
     if limits.min_carried_teu is not None and _exceeds(limits.min_carried_teu, week.carried_teu):
         yield f"{week.carried_teu:,.1f} TEU are carried, below {limits.min_carried_teu:,.1f}."
 
 
-def _totals(plan: Plan) -> Iterator[str]:
+def _totals(plan: Plan, recounted: Prediction) -> Iterator[str]:
     def flat(week: dict[str, object]) -> dict[str, object]:
         tables = {key: part for key, part in week.items() if isinstance(part, dict)}
         items = {f"{key}.{item}": x for key, part in tables.items() for item, x in part.items()}
@@ -191,7 +195,7 @@ def _totals(plan: Plan) -> Iterator[str]:
         return a != b
 
     stated = flat(dict(plan.predicted))
-    counted = flat(dict(predict(plan.case, plan.constraints, plan.lines, plan.itineraries)))
+    counted = flat(dict(recounted))
     for key in counted | stated:
         if differ(stated.get(key), counted.get(key)):
             yield (

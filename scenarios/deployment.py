@@ -1,7 +1,7 @@
 """What a plan deploys and books: lines with their timetables, and itineraries."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 from pydantic import Field
@@ -37,6 +37,13 @@ class Line(Frozen):
     def rotation(self, case: Case, constraints: Constraints) -> Rotation:
         route, vessel = case.route[self.route], case.vessel[self.vessel]
         return rotation(case, constraints, route, vessel, self.speed_knots)
+
+
+def rotations(case: Case, constraints: Constraints, lines: Sequence[Line]) -> list[Rotation]:
+    """Each line's rotation. Lines that are alike share one."""
+    alike = {(line.route, line.vessel, line.speed_knots): line for line in lines}
+    runs = {key: line.rotation(case, constraints) for key, line in alike.items()}
+    return [runs[line.route, line.vessel, line.speed_knots] for line in lines]
 
 
 class Ride(Frozen):

@@ -177,8 +177,9 @@ class Plan(Frozen):
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the plan as one self-contained JSON file."""
-        check_free(Path(path), overwrite)
-        write_text(Path(path), self.model_dump_json(indent=1, exclude_none=True) + "\n")
+        path = Path(path).expanduser()
+        check_free(path, overwrite)
+        write_text(path, self.model_dump_json(indent=1, exclude_none=True) + "\n")
 
     def __repr__(self) -> str:
         return (

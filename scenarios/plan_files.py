@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scenarios.audit import audit, reference_problems
+from scenarios.audit import figure_problems, reference_problems
 from scenarios.case_checks import case_problems
 from scenarios.deployment import ride_flows
 from scenarios.errors import InputError, refuse
@@ -23,7 +23,7 @@ def load_plan(source: Plan | PathLike) -> Plan:
     """Read and audit a plan. Missing timetables and predicted figures are made afresh."""
     if isinstance(source, Plan):
         return _completed(source, f"plan '{source.name}'")
-    path = Path(source)
+    path = Path(source).expanduser()
     if (draft := parse_stored(_Draft, read_json(path), path)) is None:
         raise InputError(f"{path}: this is not a plan. Write one with `linertwin plan --out`.")
     return _completed(draft, path)
@@ -45,5 +45,5 @@ def _completed(draft: Plan, source: object) -> Plan:
         fields["predicted"] = predict(case, constraints, draft.lines, itineraries)
         fields["solve"] = Solve(status="edited")
     plan = Plan(**fields)
-    refuse(source, audit(plan))
+    refuse(source, figure_problems(plan))
     return plan

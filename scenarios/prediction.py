@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from scenarios.case import Case
 from scenarios.constraints import Constraints, Expected
-from scenarios.deployment import Itinerary, Line, ride_flows
+from scenarios.deployment import Itinerary, Line, ride_flows, rotations
 from scenarios.schema import Frozen
 from scenarios.tariffs import (
     CO2_ITEMS,
@@ -30,6 +30,11 @@ class Prediction(Frozen):
     penalty_usd: float
     revenue_usd: float | None = None
 
+    def days_per_teu_demanded(self, case: Case) -> float:
+        """Mean transit time as `max_days_per_teu` counts it, rejected cargo included."""
+        rejected_days = self.rejected_teu * case.settings.rejected_days
+        return (sum(self.teu_hours.values()) / 24 + rejected_days) / case.demand_teu
+
 
 def carried_by_pair(itineraries: Sequence[Itinerary]) -> dict[tuple[str, str], float]:
     carried: dict[tuple[str, str], float] = {}
@@ -45,8 +50,7 @@ def predict(
     bill = Bill(dict.fromkeys(COST_ITEMS, 0.0), dict.fromkeys(CO2_ITEMS, 0.0))
     flows = ride_flows(itineraries)
     on_board_hours = extra_hours = 0.0
-    for line in lines:
-        run = line.rotation(case, constraints)
+    for line, run in zip(lines, rotations(case, constraints, lines), strict=True):
         bill.add(run.line_bill(line.ships))
         for ride, teu in flows[line.name].items():
             bill.add(run.ride_bill(*ride), teu)
