@@ -9,13 +9,14 @@ import textwrap
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import fmean
 
 from scenarios.case import Case
 from scenarios.case_checks import case_problems
 from scenarios.constraints import Constraints
 from scenarios.deployment_files import Service
 from scenarios.errors import InputError, refuse, suggest
-from scenarios.linerlib_rotations import Published, read_rotations
+from scenarios.linerlib_rotations import Published, read_network
 from scenarios.linerlib_tables import CAPACITIES, FUEL, TEU_PER_FFE, Capacity, Library, Record
 from scenarios.rotation import Rotation, rotation
 from scenarios.schema import WEEK_HOURS, parse
@@ -33,6 +34,9 @@ model and benchmark suite for liner shipping network design", Transportation Sci
 LINERLIB's rules: a call takes 24 h; fuel costs 600 USD/t and follows the cube of speed; rejected
 cargo loses its revenue and pays 1,000 USD/FFE. One FFE is two TEU here. Its transit times are
 promised_days, which the twin reports on and the planner does not enforce.
+
+Where a route calls twice at a port, cargo may transship from one call to the other. The published
+results have no such direct move, so the profit here can be slightly above theirs.
 
 Assumptions, which LINERLIB does not give. None changes a cost or the profit at alpha = 0:
 - A value of time of 287.8 USD a TEU-day, from Herrera Rodriguez, Agrell, Manrique-de-Lara-Peñate
@@ -62,13 +66,13 @@ def convert_linerlib(
 ) -> Imported:
     library = Library(folder)
     instance = library.instance(instance)
-    published = read_rotations(rotations)
+    network = read_network(rotations)
     if demand_file and not demand_file.exists():
         demand_file = library.folder / demand_file
     demand = library.demand(demand_file or library.file(f"Demand_{instance}.csv"))
-    variant = _capacity(library, instance, published, capacity)
+    variant = _capacity(library, instance, network.services, capacity)
     classes, fees = library.classes(instance, variant)
-    published = [_resolved(service, classes, rotations) for service in published]
+    published = [_resolved(service, classes, rotations) for service in network.services]
     used = {service.vessel_class for service in published}
     vessels = [vessel for vessel in classes if vessel["available"] or vessel["vessel"] in used]
     fees = [fee for fee in fees if any(fee["vessel"] == vessel["vessel"] for vessel in vessels)]
@@ -80,7 +84,13 @@ def convert_linerlib(
             f"{rotations}: most of its ports have no demand in {instance}. "
             "Name the instance that these rotations were made for."
         )
-    ports = library.ports(traded | called, min(vessel["capacity_teu"] for vessel in vessels))
+    ffe = sum(row["teu_per_week"] for row in demand) / TEU_PER_FFE
+    if not demand_file and network.demand_ffe and not _agree(ffe, network.demand_ffe):
+        library.notes.append(
+            f"{rotations.name} was made for {network.demand_ffe:,.0f} FFE a week, but {instance} "
+            f"has {ffe:,.0f}. To compare with the log, name the instance that it was made for."
+        )
+    ports = library.ports(_ship_teu(traded | called, vessels, published))
     _deepen(ports, vessels, published, library.notes)
     routes = _routes(published)
     hops = {hop for s in published for hop in zip(s.calls, s.calls[1:] + s.calls[:1], strict=True)}
@@ -163,6 +173,18 @@ def _resolved(service: Published, classes: list[Record], source: Path) -> Publis
     return replace(service, vessel_class=vessel["vessel"], calls=calls[:-1] if is_closed else calls)
 
 
+def _ship_teu(
+    codes: set[str], vessels: list[Record], published: list[Published]
+) -> dict[str, float]:
+    """By port, the mean size of the ships that call; where none does, the smallest."""
+    teu = {vessel["vessel"]: vessel["capacity_teu"] for vessel in vessels}
+    calls = [(code, teu[s.vessel_class]) for s in published for code in s.calls]
+    return {
+        code: fmean([size for port, size in calls if port == code] or [min(teu.values())])
+        for code in codes
+    }
+
+
 def _deepen(
     ports: list[Record], vessels: list[Record], published: list[Published], notes: list[str]
 ) -> None:
@@ -206,7 +228,7 @@ def _service(case: Case, route: str, published: Published, notes: list[str]) -> 
             f"{name} cannot sail weekly with its {ships} published ships even at {top:g} knots. "
             f"It is given {needed}, so its cost differs from the published one."
         )
-        return Service(route=route, vessel=vessel, ships_per_line=needed)
+        ships, speed = needed, None
     if speed and not (
         lowest <= speed <= top and _ships_needed(_run(case, route, vessel, speed)) <= ships
     ):

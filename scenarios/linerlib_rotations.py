@@ -9,6 +9,7 @@ from pydantic import ConfigDict, Field
 from scenarios.decoding import decode
 from scenarios.errors import InputError, refuse
 from scenarios.files import read_json
+from scenarios.linerlib_tables import REJECTION_USD_PER_FFE
 from scenarios.schema import Count, Frozen, Name, Positive, parse
 
 _SERVICE = re.compile(r"^\s*service\s+(\d+)\s+service\s+id\s+\d+\s*$", re.MULTILINE | re.IGNORECASE)
@@ -36,6 +37,12 @@ class Published:
     usd: dict[tuple[str, ...], float] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Network:
+    services: list[Published]
+    demand_ffe: float | None = None  # what it was made for, where a log's totals show that
+
+
 class _Rot(Frozen):
     model_config = ConfigDict(extra="ignore")
 
@@ -46,7 +53,7 @@ class _Rot(Frozen):
     rot_calls: tuple[Name, ...]
 
 
-def read_rotations(path: Path) -> list[Published]:
+def read_network(path: Path) -> Network:
     text, _ = decode(path, "latin-1")  # only codes and figures are used, never a port's name
     found = _from_json(path) if text.lstrip().startswith(("[", "{")) else _from_log(path, text)
     if not found:
@@ -56,7 +63,7 @@ def read_rotations(path: Path) -> list[Published]:
         )
     if len({service.name for service in found}) < len(found):
         raise InputError(f"{path}: two rotations have one number. Give one network at a time.")
-    return found
+    return Network(found, _demand_ffe(text))
 
 
 def _from_json(path: Path) -> list[Published]:
@@ -70,15 +77,26 @@ def _from_json(path: Path) -> list[Published]:
     ]
 
 
-def _from_log(path: Path, text: str) -> list[Published]:
-    def figure(label: str, block: str) -> float:
-        match = re.search(label + _NUMBER, block, re.MULTILINE | re.IGNORECASE)
-        return float(match[1]) if match else 0.0
+def _figure(label: str, text: str) -> float:
+    """The number that ends this label's line, or 0: a log leaves out a canal cost of nothing."""
+    match = re.search(label + _NUMBER, text, re.MULTILINE | re.IGNORECASE)
+    return float(match[1]) if match else 0.0
 
+
+def _demand_ffe(text: str) -> float | None:
+    """A log gives no total demand, but it gives the cargo rejected and the share carried."""
+    penalty_usd, carried_percent = _figure("^Penalty:", text), _figure("transported %", text)
+    # Nearer to 100%, the log's six digits say too little about the share rejected.
+    if not (penalty_usd and 0 < carried_percent < 99):
+        return None
+    return penalty_usd / REJECTION_USD_PER_FFE / (1 - carried_percent / 100)
+
+
+def _from_log(path: Path, text: str) -> list[Published]:
     parts = _SERVICE.split(text.partition("Flow Solution")[0])
     services, problems = [], []
     for number, block in zip(parts[1::2], parts[2::2], strict=True):
-        figures = {label: figure(label, block) for label in ("capacity", "# vessels", "speed")}
+        figures = {label: _figure(label, block) for label in ("capacity", "# vessels", "speed")}
         if lacking := [label for label, value in figures.items() if not 0 < value < 1e6]:
             problems.append(f"service {number} has no '{lacking[0]}' figure. Use the whole log.")
             continue
@@ -89,7 +107,7 @@ def _from_log(path: Path, text: str) -> list[Published]:
                 tuple(_CALL.findall(block)),
                 int(figures["# vessels"]),
                 capacity_ffe=figures["capacity"],
-                usd={items: figure(label, block) for items, label in _COSTS.items()},
+                usd={items: _figure(label, block) for items, label in _COSTS.items()},
             )
         )
     refuse(path, problems)

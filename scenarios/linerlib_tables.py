@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -98,7 +98,7 @@ class Library:
                 "fuel": FUEL["fuel"],
                 "fuel_tonnes_per_hour": round(row[_BURN] / 24, 12),
                 "idle_tonnes_per_hour": round(row[_IDLE] / 24, 12),
-                "weekly_usd": 7 * (round(row[_CHARTER] * on_rate, -3 if on_rate != 1 else 6)),
+                "weekly_usd": 7 * _daily_usd(row[_CHARTER], on_rate),
                 "draft_m": row["draft"],
                 "available": round(fleet.get(fold(row["Vessel class"]), 0) * on_ships),
             }
@@ -111,20 +111,21 @@ class Library:
             if row[fee] is not None
         ]
 
-    def ports(self, codes: Collection[str], smallest_teu: float) -> list[Record]:
-        path = self.file("ports.csv")
+    def ports(self, ship_teu: Mapping[str, float]) -> list[Record]:
+        """The ports that `ship_teu` names. It gives the size of ship that each one expects."""
+        path, codes = self.file("ports.csv"), ship_teu.keys()
         numbers = ("Longitude", "Latitude", "Draft", "PortCallCostFixed", *_CHARGES)
         rows = _read(path, ("UNLocode", "name", "D_Region"), (), numbers, codes, unique=True)
-        absent = sorted(set(codes) - {row["UNLocode"].upper() for row in rows})
+        absent = sorted(codes - {row["UNLocode"].upper() for row in rows})
         refuse(path, (f"it has no port '{code}', which the instance uses." for code in absent))
-        return [self._port(row, smallest_teu) for row in rows]
+        return [self._port(row, ship_teu[row["UNLocode"].upper()]) for row in rows]
 
-    def _port(self, row: Record, smallest_teu: float) -> Record:
-        code = row["UNLocode"].upper()
+    def _port(self, row: Record, ship_teu: float) -> Record:
+        code, region = row["UNLocode"].upper(), re.sub(r"\W+", "-", fold(row["D_Region"]))
         port = {
             "port": code,
             "name": row["name"],
-            "groups": re.findall(r".+", re.sub(r"\W+", "-", fold(row["D_Region"]))),
+            "groups": [region] if region else [],
             "latitude": row["Latitude"],
             "longitude": row["Longitude"],
             "stay_hours": STAY_HOURS,
@@ -134,12 +135,14 @@ class Library:
         if blank := [column for column in (*_CHARGES, "PortCallCostFixed") if row[column] is None]:
             self.notes.append(f"ports.csv gives {code} no {' or '.join(blank)}; 0 is used.")
         if port["call_usd"] < 0:
-            by_slot = port["call_usd_per_slot"] + port["call_usd"] / smallest_teu
+            by_slot = port["call_usd_per_slot"] + port["call_usd"] / ship_teu
             port |= {"call_usd": 0, "call_usd_per_slot": round(max(by_slot, 0), 10)}
-            self.notes.append(
-                f"ports.csv gives {code} a negative fixed charge. It is folded into the charge "
-                "by capacity, which is exact for the smallest class only."
+            outcome = (
+                f"It is folded into the charge by capacity, exactly for {ship_teu:,.0f} TEU only."
+                if by_slot >= 0
+                else f"A ship of {ship_teu:,.0f} TEU would be paid to call; calls are made free."
             )
+            self.notes.append(f"ports.csv gives {code} a negative fixed charge. {outcome}")
         return port
 
     def legs(self, hops: Collection[tuple[str, str]]) -> Iterator[Record]:
@@ -157,6 +160,11 @@ class Library:
                     "canals": [canal for canal, (flag, _) in _CANALS.items() if row[flag]],
                     "draft_m": row["Draft"],
                 }
+
+
+def _daily_usd(base_usd: float, factor: float) -> float:
+    """LINERLIB rounds a variant's charter rates to the nearest thousand."""
+    return base_usd if factor == 1 else round(base_usd * factor, -3)
 
 
 def _demand(origin: str, destination: str, rows: list[Record]) -> Record:

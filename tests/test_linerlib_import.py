@@ -108,6 +108,56 @@ def test_the_capacity_variant_is_read_from_the_charter_rates(toy):
     )
 
 
+def test_a_log_that_was_made_for_other_demand_is_reported(toy):
+    def notes(penalty, carried, **options):
+        totals = f"Objective without penalty: 9\nPenalty: {penalty}\ntransported % {carried}\n"
+        written = toy(log(70_000) + totals, overwrite=True, **options)
+        return [note for note in written.warnings if "was made for" in note]
+
+    assert not notes(10_000, 80)  # the toy's own 50 FFE
+    assert "made for 75 FFE a week, but Toy has 50" in notes("1.5e+04", 80)[0]
+    assert not notes("1.5e+04", 80, demand="Demand_Toy.csv")
+    assert not notes(0, 100)
+
+
+def test_ships_that_are_added_to_a_service_are_priced_against_its_log(toy):
+    notes = toy(log(35_000).replace("vessels 2", "vessels 1")).warnings
+    assert "It is given 2" in notes[-2]
+    assert notes[-1] == (
+        "s0: the log has 35,000 USD a week for vessels, and the data files give 70,000."
+    )
+
+
+@pytest.mark.parametrize("classes", [["Small"], ["Large"], ["Small", "Large", "Large"]])
+def test_a_negative_fixed_charge_costs_the_rotations_what_it_should(toy, classes):
+    written = toy(rots(*((vessel, 2, "BC") for vessel in classes)))
+    ffe = {"Small": 100, "Large": 500}
+    on_paper = sum(2000 + 4 * ffe[vessel] - 500 + 10 * ffe[vessel] for vessel in classes)
+    assert weekly_usd(written)[3] == pytest.approx(on_paper)
+
+
+def test_no_ship_is_paid_to_call(toy, tmp_path):
+    path = tmp_path / "ports.csv"
+    path.write_text(path.read_text().replace("-500", "-1500"))
+    written = toy(rots(("Small", 2, "BC")))
+    assert weekly_usd(written)[3] == 2000 + 4 * 100
+    assert "200 TEU would be paid to call" in written.warnings[-1]
+
+
+def test_a_log_with_a_heading_a_butterfly_and_windows_line_ends_is_read(toy):
+    text = (
+        "Command line parameters: \nports data/ports.csv\nSeed = 14\n \n**Best found solution**\n"
+        "service 0 service id 0\ncapacity 100\n # vessels 3\n Butterfly rotation \n"
+        "1\tBBBBB\tBb on Sea\n0\tAAAAA\tAa\n1\tBBBBB\tBb on Sea\n12\tCCCCC\tCc\n\n"
+        " speed 12.8824\nPanama canal traversed 1\n Port call cost 6500\n"
+        " Total bunker cost at 600 USD for one round trip 308628\n Total TC cost 1.05e+05\n"
+        " Canal Cost 7000\n ---Flow Solution--- \n0.5 service id 0\n"
+    )
+    written = toy(text.replace("\n", "\r\n"))
+    assert written.case.routes[0].calls == ("BBBBB", "AAAAA", "BBBBB", "CCCCC")
+    assert not [note for note in written.warnings if note.startswith("s0")]
+
+
 def test_a_point_is_decimal_in_a_volume_with_a_warning_but_ambiguous_in_a_price(toy, tmp_path):
     path = tmp_path / "Demand_Toy.csv"
     path.write_text(path.read_text().replace("\t10\t800", "\t1.605\t800"))
