@@ -34,7 +34,8 @@ _ROUNDING_OFF = 1.2
 
 
 def is_proven(value: float, bound: float, gap: float) -> bool:
-    return bound >= value * (1 - max(gap, 2 * TIED))
+    # No objective is negative, though rounding may leave one that is zero a hair below it.
+    return max(bound, 0.0) >= value * (1 - max(gap, 2 * TIED))
 
 
 @dataclass(order=True)

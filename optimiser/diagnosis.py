@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from optimiser.goal import Criterion, Goal, limits_of
-from optimiser.groups import Group, Option, at_top_speed, most_ships
+from optimiser.groups import Group, most_ships
 from optimiser.model import Problem
 from optimiser.search import Result
 from scenarios.case import Route
-from scenarios.rotation import CannotRunError
+from scenarios.errors import listed
+from scenarios.rotation import CannotRunError, at_top_speed
+from scenarios.services import stranded
 
 NO_PLAN = "No plan meets the demand within the constraints."
 _MOST_LISTED = 8
@@ -23,24 +25,18 @@ _SETTINGS: dict[Criterion, str] = {
 def unreachable(problem: Problem, groups: Sequence[Group], *, given: bool) -> str | None:
     """Firm demand that no chain of the groups' routes connects. This needs no solver."""
     routes = {group.run.route.route: group.run.route for group in groups}
-    network: dict[str, frozenset[str]] = {}  # routes are cycles, so reaching is mutual
-    for route in routes.values():
-        joined = frozenset(route.calls).union(*(network.get(port, ()) for port in route.calls))
-        network |= dict.fromkeys(joined, joined)
-    cut_off = [
-        demand
-        for demand in problem.case.demand
-        if demand.teu_per_week and demand.rejection_usd_per_teu is None
-        if demand.destination not in network.get(demand.origin, ())
-    ]
+    unconnected = stranded(problem.case, routes.values())
+    cut_off = [demand for demand in unconnected if demand.rejection_usd_per_teu is None]
     if not cut_off:
         return None
     ends = dict.fromkeys(port for d in cut_off for port in (d.origin, d.destination))
-    if lost := [port for port in ends if port not in network]:
-        fault = f"no {'service' if given else 'route'} reaches {_listed(lost)}"
+    served = {port for route in routes.values() for port in route.calls}
+    if lost := [port for port in ends if port not in served]:
+        fault = f"no {'service' if given else 'route'} reaches {listed(lost, _MOST_LISTED)}"
     else:
         pairs = [f"{demand.origin} to {demand.destination}" for demand in cut_off]
-        fault = f"no chain of {'services' if given else 'routes'} leads from {_listed(pairs)}"
+        chain = f"no chain of {'services' if given else 'routes'}"
+        fault = f"{chain} leads from {listed(pairs, _MOST_LISTED)}"
     teu = sum(demand.teu_per_week for demand in cut_off)
     idle = [
         route
@@ -58,7 +54,7 @@ def _why_idle(problem: Problem, route: Route) -> str:
     reasons: defaultdict[str, list[str]] = defaultdict(list)
     for vessel in (vessel for vessel in case.vessels if vessel.mode == route.mode):
         try:
-            needed = Option(at_top_speed(case, constraints, route, vessel)).ships_for(0)
+            needed = at_top_speed(case, constraints, route, vessel).ships_for(0)
             most = most_ships(case, constraints, vessel)
             reason = f"a line needs {needed} vessels, and can have {most}."
         except CannotRunError as error:
@@ -66,7 +62,7 @@ def _why_idle(problem: Problem, route: Route) -> str:
         reasons[reason].append(vessel.vessel)
     if len(reasons) == 1:
         return f"route '{route.route}': {next(iter(reasons))}"
-    told = [f"For {_listed(types, 3)}, {why}" for why, types in list(reasons.items())[:3]]
+    told = [f"For {listed(types, 3)}, {why}" for why, types in list(reasons.items())[:3]]
     return f"route '{route.route}': {' '.join(told) or f'the case has no {route.mode} vessel.'}"
 
 
@@ -100,7 +96,8 @@ def _shortfall(problem: Problem, short: Result, given: bool) -> str:
     fix = "Add lines or larger ships" if given else "Allow more ships or lines, or fuller ones"
     return (
         f"No plan exists: the {'deployment' if given else 'fleet'} is short by {total} TEU a "
-        f"week, for example {_listed(pairs)}. {fix}, or give that demand a rejection penalty."
+        f"week, for example {listed(pairs, _MOST_LISTED)}. {fix}, or give that demand a "
+        "rejection penalty."
     )
 
 
@@ -151,8 +148,3 @@ def _teu(teu: float) -> str:
 
 def _between(low: str, high: str) -> str:
     return low if low == high else f"between {low} and {high}"
-
-
-def _listed(names: Sequence[str], most: int = _MOST_LISTED) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -41,7 +41,7 @@ def trimmed(solution: Solution) -> Solution:
     for group, lines in solution.deployment.items():
         saved.add(group.run.line_bill(group.ships), lines)
         if load := sum(solution.flows[group].values()):
-            lean = Group(group.option, min(group.ships, group.option.ships_for(load)))
+            lean = Group(group.option, min(group.ships, group.run.ships_for(load)))
             saved.add(lean.run.line_bill(lean.ships), -lines)
             kept[lean] += lines
             for ride, teu in solution.flows[group].items():

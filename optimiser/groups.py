@@ -1,19 +1,16 @@
 """What the optimiser may deploy: each vessel type on each route, at each speed worth offering."""
 
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.case import Case, Route, Vessel
+from scenarios.case import Case, Vessel
 from scenarios.constraints import Constraints
-from scenarios.rotation import CannotRunError, Rotation, rotation
+from scenarios.rotation import CannotRunError, Rotation, at_top_speed
 from scenarios.schema import WEEK_HOURS
 
-# A speed that closes the week exactly must not cost a ship more through rounding.
-HOURS_TOLERANCE = 1e-7
 # Where handling takes time, speeds are offered that leave room for these many shiploads a week.
 _SHIPLOADS = (0.5, 1.0, 1.5, 2.0, 3.0)
 
@@ -54,18 +51,9 @@ class Option:
         )
 
     @cached_property
-    def fixed_hours(self) -> float:
-        return self.run.fixed_hours
-
-    @cached_property
     def ships_for_any_cargo(self) -> int:
         """Enough ships to exchange a full load at every call."""
-        return self.ships_for(self.run.usable_teu * len(self.run.calls))
-
-    def ships_for(self, teu: float) -> int:
-        """The fewest ships that close the cycle of a line whose rides add up to `teu`."""
-        hours = self.fixed_hours + self.run.cycle_hours_per_teu * teu
-        return max(1, math.ceil((hours - HOURS_TOLERANCE) / self.run.vessel.headway_hours))
+        return self.run.ships_for(self.run.usable_teu * len(self.run.calls))
 
 
 class Group(NamedTuple):
@@ -93,14 +81,6 @@ def most_ships(case: Case, constraints: Constraints, vessel: Vessel) -> int:
     return min([round(weeks * WEEK_HOURS / vessel.headway_hours), *fleets])
 
 
-def slowest_speed(run: Rotation, ships: int, teu: float) -> float:
-    """The slowest allowed speed that closes the cycle, or the top speed if none does."""
-    lowest, highest = run.constraints.planned_speeds_of(run.vessel)
-    in_port = run.fixed_hours - run.distance_nm / run.speed_knots + run.cycle_hours_per_teu * teu
-    at_sea = run.cycle_hours(ships) - in_port
-    return min(highest, max(lowest, run.distance_nm / at_sea)) if at_sea > 0 else highest
-
-
 def groups_for(
     case: Case,
     constraints: Constraints,
@@ -123,12 +103,8 @@ def groups_for(
         for speed in sorted(speeds):
             option = Option(replace(run, speed_knots=speed))
             most = min(limit, option.ships_for_any_cargo)
-            found += [Group(option, ships) for ships in range(option.ships_for(0), most + 1)]
+            found += [Group(option, ships) for ships in range(option.run.ships_for(0), most + 1)]
     return found
-
-
-def at_top_speed(case: Case, constraints: Constraints, route: Route, vessel: Vessel) -> Rotation:
-    return rotation(case, constraints, route, vessel, constraints.planned_speeds_of(vessel)[1])
 
 
 def _rotations(case: Case, constraints: Constraints) -> Iterator[Rotation]:
@@ -141,6 +117,6 @@ def _rotations(case: Case, constraints: Constraints) -> Iterator[Rotation]:
 def _speeds(fastest: Rotation, limit: int) -> Iterator[float]:
     calls = len(fastest.calls)
     shiploads = [*(share for share in _SHIPLOADS if share < calls), calls]
-    for ships in range(Option(fastest).ships_for(0), limit + 1):
+    for ships in range(fastest.ships_for(0), limit + 1):
         for share in shiploads:
-            yield slowest_speed(fastest, ships, share * fastest.usable_teu)
+            yield fastest.slowest_speed(ships, share * fastest.usable_teu)

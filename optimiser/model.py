@@ -139,7 +139,7 @@ class Model:
             block.leg_capacity.add(self._sum(terms) <= 0)
         if _cycle_can_bind(first):
             handling = [(run.cycle_hours_per_teu, flow) for flow in flows]
-            spare_hours = max(0.0, run.cycle_hours(first.ships) - option.fixed_hours)
+            spare_hours = max(0.0, run.cycle_hours(first.ships) - run.fixed_hours)
             block.weekly_cycle.add(self._sum([*handling, (-spare_hours, self.lines[first])]) <= 0)
 
     def _add_cargo(self, commodity: Commodity) -> None:

@@ -8,6 +8,7 @@ from scenarios.files import PathLike
 
 DATA = Path(__file__).parent / "data"
 DEFAULT_CASE = "china-us"
+SETTINGS_FILE = "case.toml"
 
 Kind = Literal["cases", "constraints", "scenarios"]
 _NOUNS = {"cases": "case", "constraints": "constraint set", "scenarios": "scenario"}

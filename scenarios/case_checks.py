@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from scenarios.case import Case
-from scenarios.errors import suggest
+from scenarios.errors import nearest, suggest
 
 MAX_ROWS = {
     "ports": 5_000,
@@ -78,11 +78,12 @@ def _gaps(case: Case) -> Iterator[Finding]:
 def _duplicates(case: Case) -> Iterator[Finding]:
     for table, columns in KEYS.items():
         first: dict[str, int] = {}
+        fix = "Add their volumes in one row." if table == "demand" else "Keep one."
         for row, record in enumerate(getattr(case, table)):
             key = [getattr(record, column) for column in columns]
             if "" not in key and (twin := first.setdefault(str(key).casefold(), row)) != row:
                 same = " and ".join(f"{c} '{v}'" for c, v in zip(columns[:2], key, strict=False))
-                yield Finding(table, row, columns[0], f"both have {same}. Keep one.", twin)
+                yield Finding(table, row, columns[0], f"both have {same}. {fix}", twin)
 
 
 def _references(case: Case) -> Iterator[Finding]:
@@ -107,9 +108,16 @@ def _references(case: Case) -> Iterator[Finding]:
                 if not name or name in known:
                     continue
                 if known and (home, name) not in advice and len(advice) < _MOST_SUGGESTIONS:
-                    advice[home, name] = suggest(name, known)
+                    advice[home, name] = suggest(_code_of(name, case, home), known)
                 fix = advice.get((home, name), "Add it there, or correct the name.")
                 yield Finding(table, row, column, f"'{name}' is not in the {home} table. {fix}")
+
+
+def _code_of(name: str, case: Case, home: str) -> str:
+    """A port's code, where its full name was written instead."""
+    codes = {port.name: port.port for port in case.ports if port.name and home == "ports"}
+    meant = nearest(name, [*codes, *case.port]) if codes else None
+    return codes.get(meant or "", name)
 
 
 def _clashes(case: Case) -> Iterator[Finding]:

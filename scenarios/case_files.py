@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationError, field_validator
 
-from scenarios.bundled import DEFAULT_CASE, locate
+from scenarios.bundled import DEFAULT_CASE, SETTINGS_FILE, locate
 from scenarios.case import Case, Settings
 from scenarios.case_checks import MAX_ROWS, case_findings, case_problems
-from scenarios.errors import InputError, refuse
+from scenarios.case_warnings import likely_slips
+from scenarios.errors import InputError, refuse, warn_of
 from scenarios.files import PathLike, read_toml
 from scenarios.formats import check_version
 from scenarios.numerals import Mark, Numerals, shown_mark
@@ -22,7 +23,6 @@ from scenarios.tables import Layout, Table, header_key, read_sheet, read_table, 
 from scenarios.workbooks import Workbook, is_workbook
 
 FORMAT_VERSION = 1
-SETTINGS_FILE = "case.toml"
 TABLES: dict[str, type[Frozen]] = {
     name: typing.get_args(Case.model_fields[name].annotation)[0] for name in MAX_ROWS
 }
@@ -62,11 +62,24 @@ class _Source:
     settings: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)  # tables that are there, but in a wrong form
 
 
 def load_case(source: Case | PathLike = DEFAULT_CASE) -> Case:
-    """Read a case from a folder or a workbook, or by its bundled name, and check it."""
-    return read_case(source)[0]
+    """Read a case from a folder or a workbook, or by its bundled name, and check it.
+
+    What is doubtful in its files is reported as a warning.
+    """
+    case, notes = read_case(source)
+    if not isinstance(source, Case):
+        warn_of(source, [*notes, *likely_slips(case)])
+    return case
+
+
+def locate_case(source: PathLike) -> Path:
+    """A case's folder or workbook. Its settings file stands for the folder."""
+    path = locate("cases", source)
+    return path.parent if path.name.lower() == SETTINGS_FILE else path
 
 
 def read_case(source: Case | PathLike) -> tuple[Case, list[str]]:
@@ -74,8 +87,7 @@ def read_case(source: Case | PathLike) -> tuple[Case, list[str]]:
     if isinstance(source, Case):
         refuse(f"case '{source.name}'", case_problems(source))
         return source, []
-    path = locate("cases", source)
-    path = path.parent if path.name.lower() == SETTINGS_FILE else path
+    path = locate_case(source)
     if not (path.is_dir() or is_workbook(path)):
         raise InputError(f"{path}: a case is a folder or an .xlsx workbook. Name one of those.")
     found = _read_folder(path) if path.is_dir() else _read_workbook(path)
@@ -131,6 +143,7 @@ def _read_folder(folder: Path) -> _Source:
                 found.tables[name] = table
             except InputError as error:
                 found.problems.append(str(error).replace(str(paths[0]), paths[0].name))
+                found.unread.add(name)
     return found
 
 
@@ -145,6 +158,7 @@ def _read_workbook(path: Path) -> _Source:
             table = read_sheet(book, sheets[0], layout)
         except InputError as error:
             found.problems.append(str(error))
+            found.unread.add(name)
             continue
         if name == "settings":
             _take_settings_sheet(found, table, path)
@@ -263,7 +277,8 @@ def _ports_in(call: str, ports: Spellings) -> list[str]:
 
 def _cross_check(draft: Case, found: _Source) -> None:
     for name, row, column, text, twin in case_findings(draft):
-        if table := found.tables.get(name):
+        # The legs' canals cannot be judged against a table that could not be read.
+        if (table := found.tables.get(name)) and column not in found.unread & {"canals"}:
             number = None if row is None else table.rows[row].number
             repeats = "" if twin is None else f"repeats row {table.rows[twin].number}: "
             table.report(number, column, f"{repeats}{text}")

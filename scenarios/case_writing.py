@@ -7,8 +7,9 @@ from typing import Any
 import tomli_w
 from pydantic.fields import FieldInfo
 
+from scenarios.bundled import SETTINGS_FILE
 from scenarios.case import Case
-from scenarios.case_files import FORMAT_VERSION, SETTINGS_FILE, TABLES, SettingsFile
+from scenarios.case_files import FORMAT_VERSION, TABLES, SettingsFile
 from scenarios.deployment_files import Service
 from scenarios.errors import InputError
 from scenarios.exports import write_csv_rows, write_workbook_rows

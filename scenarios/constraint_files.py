@@ -69,7 +69,8 @@ def _read(path: Path, case: Case | None, readers: tuple[Path, ...]) -> Constrain
     if path.resolve() in readers:
         raise InputError(f"{path}: include: this leads back to the same file. Break the circle.")
     file = parse(ConstraintFile, {"name": path.stem} | read_toml(path), path)
-    own = Constraints(**{name: getattr(file, name) for name in Constraints.model_fields})
+    stated = file.model_fields_set & Constraints.model_fields.keys()
+    own = Constraints(**{name: getattr(file, name) for name in stated})
     parts = [_checked(own, case, path)]
     if (file.co2_cap_share is None) != (file.reference_plan is None):
         raise InputError(f"{path}: co2_cap_share and reference_plan go together. Give both.")
@@ -99,7 +100,9 @@ def combine(sets: Sequence[Constraints], case: Case | None = None) -> Constraint
         "description": " ".join(part.description for part in sets if part.name in names).strip(),
     }
     for field in Constraints.model_fields:
-        given = [x for part in sets if (x := getattr(part, field)) != getattr(default, field)]
+        # A default that a set states counts, or another set could undo it.
+        stated = (getattr(part, field) for part in sets if field in part.model_fields_set)
+        given = [value for value in stated if value not in (None, (), {})]
         if not given or field in merged or field == "routes":
             continue
         if field not in _STRICTEST and any(value != given[0] for value in given):

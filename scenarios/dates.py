@@ -23,6 +23,8 @@ _DAY = re.compile(
     r"(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t ]?(\d{4}|\d{6})(z?))?")
+# Written so, the day comes first, unless the user or the rest of the log says otherwise.
+_DOTTED = re.compile(r"(?<!\d)\d\d?\. ?\d\d?\. ?\d{4}")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 # From 1954 to 2119 as Excel counts days, and from 2001 to 2096 as Unix counts seconds.
 _EXCEL_DAYS, _UNIX_SECONDS = (20_000, 80_000), (1e9, 4e9)
@@ -44,7 +46,7 @@ def readings(cell: object) -> dict[DateOrder, datetime]:
     clock = None if _DAY.fullmatch(text) else _TIME.search(text)
     day = _DAY.fullmatch(text[: clock.start()] if clock else text)
     found = {}
-    for order, fields in _arrangements(day.groups(), day[0]).items() if day else ():
+    for order, fields in _arrangements(day.groups()).items() if day else ():
         with suppress(ValueError, OverflowError):
             found[order] = _moment(fields, clock)
     return found
@@ -58,7 +60,7 @@ def settle_order(cells: Iterable[object]) -> DateOrder:
     best = [order for order in ORDERS if fits[order] == max(fits.values())]
     for cell, moments in found:
         meanings = {moments[order]: order for order in best if order in moments}
-        if len(meanings) > 1:
+        if len(meanings) > 1 and not _DOTTED.search(cell):
             choices = " or ".join(f"{m:%d %B %Y} ({order})" for m, order in meanings.items())
             raise ValueError(f"'{cell}' is ambiguous: it may be {choices}.")
     return best[0]
@@ -73,15 +75,14 @@ def _from_number(number: float) -> dict[DateOrder, datetime]:
     return {}
 
 
-def _arrangements(parts: tuple[str, ...], text: str) -> dict[DateOrder, tuple[str, str, str]]:
+def _arrangements(parts: tuple[str, ...]) -> dict[DateOrder, tuple[str, str, str]]:
     """(year, month, day) under each order. A spelling that settles it is the same under all."""
     a, b, c = parts
     if a.isalpha():
         return dict.fromkeys(ORDERS, (c, a, b))
     if len(a) == 4:
         return dict.fromkeys(ORDERS, (a, b, c))
-    # Nobody writes the month first with full stops.
-    if b.isalpha() or ("." in text and len(c) == 4):
+    if b.isalpha():
         return dict.fromkeys(ORDERS, (c, b, a))
     return {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
 

@@ -1,13 +1,15 @@
 """A table of the services that a carrier runs today."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
+from scenarios.bundled import SETTINGS_FILE
 from scenarios.case import Case
-from scenarios.errors import suggest
-from scenarios.files import PathLike
+from scenarios.errors import InputError, suggest, warn_of
+from scenarios.files import PathLike, read_toml
 from scenarios.numerals import Numerals, shown_mark
 from scenarios.records import Spellings, build_records, number_cells, read_values
 from scenarios.schema import Count, Frozen, Name, Positive, about
@@ -32,13 +34,15 @@ class Service(Frozen):
 
 def read_deployment(path: PathLike, case: Case) -> tuple[Service, ...]:
     """Read the services in a CSV file or a workbook, with names spelt as the case spells them."""
-    return read_services(Path(path).expanduser(), case)[0]
+    services, notes = read_services(Path(path).expanduser(), case)
+    warn_of(path, notes)
+    return services
 
 
 def read_services(path: Path, case: Case) -> tuple[tuple[Service, ...], list[str]]:
     """The services, with notes on what was ignored or inferred."""
     layout = Layout(list(Service.model_fields), MAX_SERVICES, {"vessel_type": "vessel"})
-    table = read_table(path, layout, sheet="deployment")
+    table = read_table(path, layout, _encoding_beside(path), "deployment")
     numerals = Numerals(shown_mark(number_cells(table, Service)), table.delimiter)
     rows = read_values(table, Service, numerals)
     for column, names in (("route", case.route), ("vessel", case.vessels_named)):
@@ -50,6 +54,14 @@ def read_services(path: Path, case: Case) -> tuple[tuple[Service, ...], list[str
     _check(table, services, case)
     table.refuse_problems(path)
     return services, table.notes
+
+
+def _encoding_beside(path: Path) -> str | None:
+    """A table kept in a case's folder is written as that case's settings say."""
+    with suppress(InputError):
+        encoding = read_toml(path.parent / SETTINGS_FILE).get("encoding")
+        return encoding if isinstance(encoding, str) else None
+    return None
 
 
 def _check(table: Table, services: tuple[Service, ...], case: Case) -> None:

@@ -1,6 +1,7 @@
 """The failures that users are told about in words, without a traceback."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -22,12 +23,32 @@ class InfeasibleError(LinertwinError):
     exit_code = 3
 
 
+class InputWarning(UserWarning):
+    """An input was read, but something in it was ignored, inferred or is doubtful."""
+
+
+def warn_of(source: object, notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=3)
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that a name is likeliest to be a slip for, if any."""
+    by_fold = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(name.casefold(), by_fold, n=1)
+    return by_fold[close[0]] if close else None
+
+
 def suggest(name: str, known: Iterable[str], most: int = 12) -> str:
     """A sentence that offers the nearest known name, or else lists the known ones."""
-    by_fold = {candidate.casefold(): candidate for candidate in known}
-    if close := get_close_matches(name.casefold(), by_fold, n=1):
-        return f"Did you mean '{by_fold[close[0]]}'?"
-    names = list(by_fold.values())
+    names = list(dict.fromkeys(known))
+    if meant := nearest(name, names):
+        return f"Did you mean '{meant}'?"
     if not names:
         return "There are none to choose from."
     return f"Choose from: {', '.join(names[:most])}{', …' if len(names) > most else '.'}"

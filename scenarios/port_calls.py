@@ -140,7 +140,7 @@ class _Reader:
                 raise _BadCellError(column, "this is blank. Fill it in.")
             moment = self._cell(row, dated[0], self._moment)
             return PortCall(
-                text_of(row.cells[form.port]),
+                self._cell(row, form.port, text_of),
                 moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment,
                 self._span(row, form.wait),
                 self._span(row, form.handling),
@@ -185,10 +185,10 @@ class _Reader:
         raise ValueError(f"'{str(cell)[:40]}' is not a date{order}. Write it as 2020-01-31 14:30.")
 
     def _amount(self, cell: object) -> float:
-        if isinstance(cell, timedelta):
-            return cell / timedelta(hours=1)
         if isinstance(cell, str | time) and (clock := _CLOCK.fullmatch(str(cell))):
             return sum(int(part or 0) / 60**power for power, part in enumerate(clock.groups()))
+        if isinstance(cell, timedelta):
+            cell = cell / timedelta(hours=1)
         if not 0 <= (number := self.numerals.read(cell)) < float("inf"):
             raise ValueError(f"should be 0 or more, and finite, not {cell}.")
         return number

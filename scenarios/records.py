@@ -89,7 +89,7 @@ def read_cell(model: type[Frozen], column: str, cell: object, numerals: Numerals
     kind = kinds(model)[column]
     if kind == "number":
         is_money = isinstance(cell, str) and "usd" in column
-        bare = _DOLLARS.sub("", str(cell)) if is_money else cell
+        bare = (_DOLLARS.sub("", str(cell)) or cell) if is_money else cell
         number = numerals.read(bare, partial(_is_allowed, model, column))
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
     if kind == "list":
@@ -146,7 +146,7 @@ def _explain_cell(model: type[Frozen], detail: Any) -> str:
 def _check_header(table: Table, model: type[Frozen]) -> None:
     absent = [column for column in model.model_fields if column not in table.columns]
     for header in table.others:
-        if meant := _meant(header, absent):
+        if meant := _meant(header, absent) or _shortened(header, absent, model):
             absent.remove(meant)
             table.problems.append(
                 f"{table.place(column=header)}: no such column. Did you mean '{meant}'? Rename "
@@ -181,3 +181,9 @@ def _meant(header: str, absent: list[str]) -> str | None:
         return None
     nearest = max(absent, key=likeness)
     return nearest if likeness(nearest) >= _ALIKE else None
+
+
+def _shortened(header: str, absent: list[str], model: type[Frozen]) -> str | None:
+    """The absent required column that a header is the first word of, such as `ships`."""
+    required = (column for column in absent if model.model_fields[column].is_required())
+    return next((column for column in required if column.split("_")[0] == fold(header)), None)

@@ -7,8 +7,9 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from scenarios.bundled import SETTINGS_FILE
 from scenarios.case_checks import MAX_ROWS
-from scenarios.case_files import SETTINGS_FILE, TABLES, SettingsFile
+from scenarios.case_files import TABLES, SettingsFile
 from scenarios.constraint_files import ConstraintFile
 from scenarios.deployment_files import Service
 from scenarios.scenario import Scenario

@@ -1,5 +1,6 @@
 """A route as one vessel type runs it: its legs, hours and costs in the static model."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,9 @@ from scenarios.case import CanalFee, Case, Port, Route, Vessel
 from scenarios.constraints import Constraints
 from scenarios.errors import InputError
 from scenarios.tariffs import Bill, Tariff, call_usd, sailing_tonnes, working_hours
+
+# A speed that closes the week exactly must not cost a ship more through rounding.
+_HOURS_TOLERANCE = 1e-7
 
 
 class CannotRunError(InputError):
@@ -61,7 +65,7 @@ class Rotation:
         """
         return self.vessel.departures_per_week > 1
 
-    @property
+    @cached_property
     def fixed_hours(self) -> float:
         """The part of a round trip that does not depend on the cargo, least slack included."""
         teu = self.vessel.capacity_teu if self.has_fixed_stops else 0.0
@@ -80,6 +84,19 @@ class Rotation:
 
     def cycle_hours(self, ships: int) -> float:
         return ships * self.vessel.headway_hours
+
+    def ships_for(self, teu: float) -> int:
+        """The fewest ships that close the cycle of a line whose rides add up to `teu`."""
+        hours = self.fixed_hours + self.cycle_hours_per_teu * teu
+        return max(1, math.ceil((hours - _HOURS_TOLERANCE) / self.vessel.headway_hours))
+
+    def slowest_speed(self, ships: int, teu: float) -> float:
+        """The slowest allowed speed that closes the cycle, or the top speed if none does."""
+        lowest, highest = self.constraints.planned_speeds_of(self.vessel)
+        sailing = self.distance_nm / self.speed_knots
+        in_port = self.fixed_hours - sailing + self.cycle_hours_per_teu * teu
+        at_sea = self.cycle_hours(ships) - in_port
+        return min(highest, max(lowest, self.distance_nm / at_sea)) if at_sea > 0 else highest
 
     def rides(self) -> Iterator[tuple[int, int]]:
         """Every (board, leave) that does not pass its own first or last port on the way."""
@@ -157,6 +174,10 @@ def rotation(
     )
     tariff = Tariff(vessel, case.fuel[vessel.fuel], constraints.carbon_usd_per_tonne)
     return Rotation(route, vessel, speed_knots, calls, tariff, constraints)
+
+
+def at_top_speed(case: Case, constraints: Constraints, route: Route, vessel: Vessel) -> Rotation:
+    return rotation(case, constraints, route, vessel, constraints.planned_speeds_of(vessel)[1])
 
 
 def _cannot_run(route: Route, vessel: Vessel, reason: str) -> CannotRunError:

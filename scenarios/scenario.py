@@ -140,6 +140,12 @@ class Scenario(Frozen):
     )
     disruptions: dict[Name, Disruption] = about("By a name of your choice", default={})
 
+    def __repr__(self) -> str:
+        count = len(self.disruptions)
+        return f"<Scenario {self.name}: {count} disruption{'s' * (count != 1)}>"
+
+    __str__ = __repr__
+
     @property
     def is_random(self) -> bool:
         """False if every replication is the same."""

@@ -1,10 +1,11 @@
 """The base of every described thing: frozen, strict about keys, and clear about mistakes."""
 
 import typing
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from scenarios.errors import refuse, suggest
@@ -20,8 +21,13 @@ def _no_truth_value(value: object) -> object:
     return value
 
 
+def _composed(name: str) -> str:
+    """An accent stored apart from its letter, as macOS does, makes no other name."""
+    return unicodedata.normalize("NFC", name)
+
+
 _NUMBER = BeforeValidator(_no_truth_value)
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_composed)]
 Number = Annotated[float, _NUMBER]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), _NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST), _NUMBER]
@@ -43,7 +49,7 @@ class Frozen(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, validated afresh."""
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        fields = {name: getattr(self, name) for name in self.model_fields_set}
         return parse(type(self), fields | changes, type(self).__name__)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

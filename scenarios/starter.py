@@ -3,9 +3,9 @@
 from itertools import takewhile
 from pathlib import Path
 
-from scenarios.bundled import DATA, locate
+from scenarios.bundled import DATA, SETTINGS_FILE
 from scenarios.case import Case
-from scenarios.case_files import SETTINGS_FILE, load_case
+from scenarios.case_files import load_case, locate_case
 from scenarios.case_writing import NOTES_SHEET, check_free_case, write_case
 from scenarios.deployment_files import deployment_in, read_deployment
 from scenarios.files import PathLike, check_free, read_text, write_text
@@ -17,23 +17,29 @@ STARTER = DATA / "starter"
 def start_case(out: Path, source: Case | PathLike | None, overwrite: bool) -> list[Path]:
     """Write a case with its remarks and its deployment, and return the files written."""
     check_free_case(out, overwrite)
-    scenario = out.with_name(f"{out.stem}-scenario.toml") if is_workbook(out) else None
-    if source is None and scenario:
+    scenario = scenario_beside(out)
+    if source is None and is_workbook(out):
         check_free(scenario, overwrite)
     case = load_case(STARTER if source is None else source)
     if isinstance(source, Case):
         return write_case(case, out)
-    home = STARTER if source is None else locate("cases", source)
+    home = STARTER if source is None else locate_case(source)
     deployment = deployment_in(home)
     services = read_deployment(deployment, case) if deployment else ()
     if source is not None:
         return write_case(case, out, remarks=_remarks(home), services=services)
-    name = out.stem if scenario else out.resolve().name
+    name = out.stem if is_workbook(out) else out.resolve().name
     case = case.replace(settings=case.settings.replace(name=name.strip()[:200] or case.name))
     written = write_case(case, out, remarks=_remarks(home), services=services)
-    scenario = scenario or out / "scenario.toml"
-    write_text(scenario, read_text(STARTER / "scenario.toml"))
+    write_text(scenario, read_text(scenario_beside(STARTER)))
     return [*written, scenario]
+
+
+def scenario_beside(home: Path) -> Path:
+    """Where the sample scenario of a case's folder or workbook goes."""
+    if is_workbook(home):
+        return home.with_name(f"{home.stem}-scenario.toml")
+    return home / "scenario.toml"
 
 
 def _remarks(home: Path) -> list[str]:

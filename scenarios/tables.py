@@ -15,7 +15,7 @@ from typing import NamedTuple
 from scenarios.decoding import decode
 from scenarios.errors import InputError, refuse
 from scenarios.exports import unguarded
-from scenarios.workbooks import Workbook, is_workbook
+from scenarios.workbooks import Unreadable, Workbook, is_workbook
 
 MAX_COLUMNS = 1_000
 HEADER_WITHIN_ROWS = 50
@@ -110,14 +110,8 @@ def read_table(path: Path, layout: Layout, encoding: str | None = None, sheet: s
         book = Workbook(path)
         named = [name for name in book.sheets if header_key(name) == sheet]
         return read_sheet(book, named[0] if named else _only_fitting_sheet(book, layout), layout)
-    text, code_page = decode(path, encoding)
-    table = Table(path.name)
-    if code_page:
-        example = next(word for word in re.finditer(r"[^,;\t\n]+", text) if not word[0].isascii())
-        table.notes.append(
-            f"{path.name} is not Unicode, and was read as {code_page}, in which it has "
-            f"'{example[0][:40]}'. If that is wrong, save it as CSV UTF-8 or state its encoding."
-        )
+    text, note = decode(path, encoding)
+    table = Table(path.name, notes=[note] if note else [])
     start = text[:1_000_000]
     found = {mark: layout.best_header(_split(start, mark)) for mark in _DELIMITERS}
     table.delimiter = max(found, key=lambda mark: found[mark][0])
@@ -181,8 +175,10 @@ def _fill(table: Table, rows: Iterable[Sequence[object]], header_row: int, layou
     matches = layout.matches(header)
     used = {column: index for index, column in enumerate(matches) if column}
     table.columns = list(used)
+    strangers = (cell for cell, column in zip(header, matches, strict=True) if cell and not column)
     table.others = [
-        text_of(h) for h, column in zip(header, matches, strict=True) if h and not column
+        "(unreadable header)" if isinstance(cell, Unreadable) else text_of(cell)
+        for cell in strangers
     ]
     table.problems += [
         f"{table.place(header_row, column)}: this column stands twice. Remove or rename one."

@@ -4,8 +4,10 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ _OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers")
 _LAST_ROW = 1_048_576
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _CONTENT = re.compile(rb"[^>\s]\s*</(?:\w+:)?[vt]>")
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 
 
 @dataclass(frozen=True)
@@ -59,23 +62,26 @@ class Workbook:
 
     def count_rows(self, sheet: str) -> int:
         """The rows that hold something, counted in the raw XML: parsing it takes far longer."""
-        view: Any = self._values[sheet]
-        try:
-            with view._get_source() as source:
-                return sum(1 for row in _ROW_END.split(source.read()) if _CONTENT.search(row))
-        except Exception as error:
-            raise self._damaged() from error
+        return sum(1 for row in _ROW_END.split(self._xml(sheet)) if _CONTENT.search(row))
 
     def rows(self, sheet: str) -> Iterator[list[object]]:
         """Every row from the first, blank ones included."""
         views: list[Any] = [self._values[sheet], self._formulas[sheet]]
         for view in views:
             view.reset_dimensions()  # some programs record a wrong size
+        merges = [match.decode() for match in _MERGED.findall(self._xml(sheet))]
         try:
-            for _, values, formulas in zip(
-                range(_LAST_ROW), *(v.rows for v in views), strict=False
-            ):
-                yield [_value(*cells) for cells in zip(values, formulas, strict=True)]
+            pairs = islice(zip(*(view.rows for view in views), strict=False), _LAST_ROW)
+            rows = ([_value(*cells) for cells in zip(*pair, strict=True)] for pair in pairs)
+            yield from _unmerged(rows, merges)
+        except Exception as error:
+            raise self._damaged() from error
+
+    def _xml(self, sheet: str) -> bytes:
+        view: Any = self._values[sheet]
+        try:
+            with view._get_source() as source:
+                return bytes(source.read())
         except Exception as error:
             raise self._damaged() from error
 
@@ -96,3 +102,29 @@ def _value(cached: Any, written: Any) -> object:
             "and save it, or type the value."
         )
     return cached.value
+
+
+def _unmerged(rows: Iterator[list[object]], merges: list[str]) -> Iterator[list[object]]:
+    """Only the first of some merged cells is stored, and the rest must not pass for blanks.
+
+    Its value holds for the rows that it spans. What it means in another column is not known.
+    """
+    from openpyxl.worksheet.cell_range import CellRange
+
+    starting = defaultdict(list)
+    for merge in map(CellRange, merges):
+        starting[merge.min_row].append(merge)
+    spanning: list[tuple[CellRange, object]] = []
+    for number, row in enumerate(rows, 1):
+        spanning = [(merge, value) for merge, value in spanning if merge.max_row >= number]
+        for merge in starting.get(number, ()):
+            if merge.min_col <= len(row) and (value := row[merge.min_col - 1]) is not None:
+                spanning.append((merge, value))
+        for merge, value in spanning:
+            beside = Unreadable(f"the cells {merge} are merged. Give each its own value.")
+            row += [None] * (merge.max_col - len(row))
+            row[merge.min_col - 1 : merge.max_col] = [
+                value,
+                *[beside] * (merge.max_col - merge.min_col),
+            ]
+        yield row

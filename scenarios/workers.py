@@ -14,17 +14,15 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from contextlib import suppress
-from itertools import islice
 from typing import IO, Any, Self, TypeVar
 
 import cloudpickle
 
 from scenarios.errors import InputError, LinertwinError
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 ATTEMPTS = 3
@@ -112,23 +110,6 @@ class Workers:
                 self._slots.append(slot := _Slot(self._tasks))
                 slot.start()
         return future
-
-    def map_unordered(
-        self, function: Callable[[Item], Result], items: Iterable[Item]
-    ) -> Iterator[tuple[Item, Result]]:
-        """Each item with its result, as they finish. Only a few are in hand at a time."""
-        waiting = iter(items)
-        in_hand: dict[Future[Result], Item] = {}
-        most = 1 if self._in_process else 2 * self.count
-        while True:
-            for item in islice(waiting, 0 if self._stopping else most - len(in_hand)):
-                in_hand[self.submit(function, item)] = item
-            if not in_hand:
-                return
-            for future in wait(in_hand, return_when=FIRST_COMPLETED).done:
-                item = in_hand.pop(future)
-                if not future.cancelled():
-                    yield item, future.result()
 
     def stop(self) -> None:
         """Cancel the tasks not yet begun, and make `stop_requested` true in those under way."""

@@ -16,7 +16,10 @@ import linertwin
 from linertwin import InputError, load_case
 from scenarios.bundled import locate
 from scenarios.case_checks import MAX_ROWS, case_problems
+from scenarios.errors import InputWarning
 from scenarios.numerals import Numerals
+
+pytestmark = pytest.mark.filterwarnings("ignore::scenarios.errors.InputWarning")
 
 CHINA_US = load_case("china-us")
 CODE_COLUMNS = {"origin", "destination", "calls", "mode", "canals"}
@@ -116,12 +119,49 @@ def test_calls_may_be_separated_otherwise(folder, separator):
     assert load_case(folder) == CHINA_US
 
 
-def test_a_code_page_is_reported_and_can_be_stated(folder):
-    edit(folder, "ports.csv", "Colón", "Gdańsk")
-    resave(folder, encoding="cp1250")
-    assert "read as cp1252, in which it has 'Gdañsk'" in linertwin.check(folder).warnings[0]
-    edit(folder, "case.toml", "\nname =", '\nencoding = "windows-1250"\nname =')
-    assert load_case(folder).port["MIT"].name == "Gdańsk"
+def name_a_port(folder, name, encoding):
+    edit(folder, "ports.csv", "Colón", name)
+    resave(folder, encoding=encoding)
+
+
+@pytest.mark.parametrize("name", ["Gdańsk", "Świnoujście", "Łódź", "Kołobrzeg", "Elbląg"])
+def test_a_name_that_only_one_code_page_spells_is_read_in_it(folder, name):
+    name_a_port(folder, name, "cp1250")
+    with pytest.warns(InputWarning, match=rf"read as cp1250\. It then has '{name}'"):
+        assert load_case(folder).port["MIT"].name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Přerov", "cp1250"), ("Ploče", "cp1250"), ("Klaipėda", "cp1257")]
+)
+def test_a_name_that_may_be_western_is_shown_both_ways_until_the_page_is_stated(folder, name, page):
+    name_a_port(folder, name, page)
+    with pytest.warns(InputWarning, match=rf"read as cp1252.* may have .*'{name}' \({page}\)"):
+        load_case(folder)
+    edit(folder, "case.toml", "\nname =", f'\nencoding = "{page}"\nname =')
+    checked = linertwin.check(folder)
+    assert (checked.case.port["MIT"].name, checked.warnings) == (name, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("İzmir", "cp1254"), ("Aliağa", "cp1254"), ("Çeşme", "cp1254"), ("Одеса", "cp1251")],
+)
+def test_a_code_page_that_is_not_clear_is_refused_with_its_readings(folder, name, page):
+    name_a_port(folder, name, page)
+    assert "code page is unclear: it may have" in refusal(folder)
+    assert f"'{name}' ({page})" in refusal(folder)
+
+
+@pytest.mark.parametrize("name", ["São Paulo", "A Coruña", "Tromsø", "Sète", "Århus", "Cœur"])
+def test_western_names_are_read_as_western(folder, name):
+    name_a_port(folder, name, "cp1252")
+    assert linertwin.check(folder).case.port["MIT"].name == name
+
+
+def test_an_accent_stored_apart_makes_no_other_name(folder):
+    edit(folder, "ports.csv", "east-asia", "Ame\u0301rica")
+    assert load_case(folder).ports_named["América"] == ("SHA",)
 
 
 def test_another_script_is_inferred_or_refused_but_never_read_as_western(folder):
@@ -183,6 +223,10 @@ def test_other_numbers_are_refused(text):
         ("demand.csv", "5200", "5,200", "row 2: 4 cells under a header of 3"),
         ("demand.csv", "SHA,OAK", "sha,sea", "row 3, column origin: repeats row 2"),
         ("demand.csv", "SHA,OAK", "SHA,OKA", "'OKA' is not in the ports table. Did you mean 'OAK'"),
+        ("demand.csv", "SHA,OAK", "SHA,Oakland", "not in the ports table. Did you mean 'OAK'"),
+        ("demand.csv", "SHA,OAK", "SHA,SEA", "Add their volumes in one row"),
+        ("fuels.csv", "usd_per_tonne", "usd", "Did you mean 'usd_per_tonne'?"),
+        ("canals.csv", "\npanama", "\n\0panama", "not a text file"),
         ("demand.csv", "SHA,OAK", "SHA,SHA", "'SHA' is the origin too"),
         ("demand.csv", "SHA,OAK", 'SHA,"OAK', "row 3: a quotation mark opens here"),
         ("demand.csv", "teu_per_week", "volume", "the column teu_per_week is missing"),
@@ -238,6 +282,8 @@ def test_an_extra_column_is_mentioned_unless_marked(folder):
     assert linertwin.check(folder).warnings == (
         "ports.csv, column Owner: no such column, so it is ignored.",
     )
+    with pytest.warns(InputWarning, match="column Owner"):
+        load_case(folder)
 
 
 def test_a_table_beyond_the_limit_is_refused_before_its_cells_are_read(folder):
@@ -301,6 +347,21 @@ def test_a_wrong_cell_in_a_workbook_is_named(workbook, sheet, cell, value, words
     message = refusal(workbook)
     assert words in message
     assert "problems:" not in message
+
+
+def test_merged_cells_never_pass_for_blanks(workbook):
+    def merge(book):
+        book["ports"]["F2"] = 7
+        book["ports"].merge_cells("F2:F4")
+        book["legs"].insert_rows(1)
+        book["legs"]["A1"] = "Distances"
+        book["legs"].merge_cells("A1:F1")
+
+    change_workbook(workbook, merge)
+    hours = [port.entry_hours for port in load_case(workbook).ports]
+    assert hours == [7, 7, 7, *(port.entry_hours for port in CHINA_US.ports[3:])]
+    change_workbook(workbook, lambda book: book["ports"].merge_cells("J2:K2"))
+    assert "row 2, column discharge_usd_per_teu: the cells J2:K2 are merged" in refusal(workbook)
 
 
 def test_a_sheet_beyond_the_limit_is_refused(workbook):

@@ -43,6 +43,15 @@ def test_a_file_includes_others_and_caps_a_share_of_a_plans_co2(tmp_path):
     assert green.co2_cap_tonnes == pytest.approx(3420 / 2)
 
 
+def test_a_stated_default_is_not_undone_by_another_set(tmp_path):
+    (tmp_path / "day.toml").write_text('connection_margin_hours = 24\nslack_placement = "even"')
+    tight = Constraints(connection_margin_hours=6)
+    assert load_constraints([tmp_path / "day.toml", tight]).connection_margin_hours == 24
+    assert load_constraints(["co2-cap", tight]).connection_margin_hours == 6
+    with pytest.raises(InputError, match="slack_placement: the sets disagree"):
+        load_constraints([tmp_path / "day.toml", Constraints(slack_placement="layover")])
+
+
 def test_a_plus_combines_names():
     both = load_constraints("co2-cap+west-coast-delay")
     assert (both.co2_cap_tonnes, both.entry_hours) == (293_459, {"us-west-coast": 480})
@@ -51,6 +60,7 @@ def test_a_plus_combines_names():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("\n", "the file is empty"),
         ("co2_cap = 5", "Did you mean 'co2_cap_"),
         ("max_load_factor = 90", "max_load_factor"),
         ("co2_cap_share = 0.8", "go together"),

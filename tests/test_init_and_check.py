@@ -11,6 +11,7 @@ from small_cases import TRIANGLE, random_case, triangle
 
 import linertwin
 from linertwin import Case, InputError
+from scenarios.checking import check_case
 from scenarios.deployment_files import Service, read_deployment
 from scenarios.exports import write_csv, write_workbook
 from scenarios.reference import reference
@@ -82,6 +83,38 @@ def test_check_warns_of_demand_that_no_route_connects():
     assert warnings[0] == "Route 'inland' cannot run: the fleet has no rail vessel."
     assert warnings[1].startswith("No route connects A to C (300 TEU a week), so no plan exists")
     assert linertwin.check(triangle()).warnings == linertwin.check("china-us").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words", "on_every_load"),
+    [
+        ("vessels.csv", ",1.1,", ",26,", "624 t a day and far beyond", True),
+        ("vessels.csv", ",0.25,", ",6,", "idle_tonnes_per_hour of 6", True),
+        ("canals.csv", "suez,large", "sues,large", "on no leg. Did you mean 'suez'", True),
+        ("ports.csv", "Hamburg,europe", "Hamburg,europe.", "two groups of ports", True),
+        ("ports.csv", "Hamburg,europe", "Hamburg,europe;elbe", "separate them with |", True),
+        ("ports.csv", "57.7,11.9", "11.9,57.7", "HAM to GOT (400 nm against 3,3", False),
+        ("deployment.csv", "mid-size,9", "mid-size,2", "ships a line, not 2", False),
+        ("deployment.csv", "feeder,1,1", "large,1,1", "draws 15 m and GOT admits 12", False),
+        ("scenario.toml", '"RTM"', '"ANR"', "no port or group 'ANR'", False),
+    ],
+)
+def test_check_warns_of_a_likely_slip(tmp_path, recwarn, name, old, new, words, on_every_load):
+    linertwin.init(tmp_path)
+    assert check_case(tmp_path)[1] == []
+    text = (tmp_path / name).read_text("utf-8")
+    (tmp_path / name).write_text(text.replace(old, new, 1), "utf-8")
+    (warning,) = check_case(tmp_path / "case.toml")[1]
+    assert words in warning
+    linertwin.load_case(tmp_path)
+    assert any(words in str(each.message) for each in recwarn) == on_every_load
+
+
+def test_a_deployment_in_a_cases_folder_has_its_encoding(tmp_path):
+    routes = [TRIANGLE["routes"][0] | {"route": "İzmir"}]
+    (tmp_path / "today.csv").write_text("route,vessel,ships_per_line\nİzmir,slow,2", "cp1254")
+    (tmp_path / "case.toml").write_text('encoding = "cp1254"')
+    assert read_deployment(tmp_path / "today.csv", triangle(routes=routes))[0].route == "İzmir"
 
 
 def test_list_names_everything_bundled(cli):

@@ -102,6 +102,12 @@ def test_infeasibility_explains_itself(settings, words):
         linertwin.plan(triangle(), constraints=Constraints(**settings))
 
 
+def test_a_plan_that_rightly_carries_nothing_is_optimal():
+    case = triangle(demand=[row | {"rejection_usd_per_teu": 0} for row in TRIANGLE["demand"]])
+    plan = linertwin.plan(case, alpha=0)
+    assert (plan.status, plan.lines, plan.objective) == ("optimal", (), 0)
+
+
 def test_a_cap_out_of_reach_exits_with_the_lowest_co2(cli):
     assert "the lowest reachable CO₂ is 195,171 t" in cli("plan", "--co2-cap", 1e5, code=3).stderr
 

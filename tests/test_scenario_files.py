@@ -47,6 +47,7 @@ def test_a_port_overrides_its_group_and_a_group_the_everyday():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "the file is empty"),
         ("evryday = {}", "Did you mean 'everyday'"),
         ("days = ", "not valid TOML.*line 1|end of document"),
         ('extends = "mine.toml"', "leads back"),

@@ -19,7 +19,8 @@ def test_results_and_exceptions_come_back_as_themselves(in_process):
         raise InputError("no such port")
 
     with Workers(2, in_process=in_process) as pool:
-        squares = dict(pool.map_unordered(lambda n: n * n, range(9)))
+        futures = {n: pool.submit(lambda n: n * n, n) for n in range(9)}
+        squares = {n: future.result() for n, future in futures.items()}
         with pytest.raises(InputError, match="no such port"):
             pool.submit(refuse).result()
         assert (pool.submit(os.getpid).result() == os.getpid()) is in_process
