@@ -1,57 +1,97 @@
-"""Telling whether a policy is still the one that a stored batch ran."""
+"""Telling whether a policy is still the one that stored results were made with."""
 
 import dis
-import hashlib
 from collections.abc import Iterator
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from scenarios.schema import Frozen
+from twin.batch.claims import digest
 from twin.policies import Policy
 
 
 def policy_fingerprint(policy: Policy) -> str:
-    """Its identity and, for a user's own class, a digest of its code.
+    """A bundled class's identity; for a user's own, a digest of its code and settings.
 
     Compiled code stands in for the source, which a notebook does not keep. The digest takes in the
-    constants and neighbouring functions that the methods use, but not other modules or data files.
+    values, functions and classes beside it that its methods use, but no other module or data file.
     """
-    own = [kind for kind in type(policy).__mro__[:-1] if kind.__module__ != Policy.__module__]
-    if not own:
+    kind = type(policy)
+    modules = {base.__module__ for base in kind.__mro__[:-1]} - {Policy.__module__}
+    if not modules:
         return policy.identity
-    members = [
-        (name, _essence(member, kind.__module__, set()))
-        for kind in own
-        for name, member in sorted(vars(kind).items())
-        if not name.startswith("__")
-    ]
-    return f"{policy.identity}:{hashlib.sha256(repr(members).encode()).hexdigest()[:16]}"
+    # The usual identity prints the settings, which shortens a large array and shows addresses.
+    stated = policy.identity if kind.identity is not Policy.identity else None
+    essence = _Essences(modules).of([kind, object.__getstate__(policy), stated])
+    return f"{kind.__qualname__}:{policy.name}:{essence}"
 
 
-def _essence(value: Any, module: str, within: set[int]) -> Any:
+class _Essences:
     """What is the same in every process: no address, line number or order of a set."""
 
-    def each(*parts: Any) -> list[Any]:
-        return [_essence(part, module, within | {id(value)}) for part in parts]
+    def __init__(self, modules: set[str]) -> None:
+        self._modules = modules
+        self._known: dict[int, tuple[object, str]] = {}  # Held, so that no id is used again.
 
-    if isinstance(value, str | bytes | int | float):
-        return value
-    if id(value) in within:
-        return "itself"
-    if isinstance(value, property):
-        return each(value.fget)
-    if isinstance(value, staticmethod | classmethod):
-        return each(value.__func__)
-    if isinstance(value, FunctionType) and value.__module__ == module:
-        used = [value.__globals__.get(name) for name in _global_names(value.__code__)]
-        used += [cell.cell_contents for cell in value.__closure__ or ()]
-        return each(value.__code__, value.__defaults__, value.__kwdefaults__, used)
-    if isinstance(value, CodeType):
-        return each(value.co_code, value.co_names, value.co_consts)
-    if isinstance(value, set | frozenset):
-        return sorted(map(repr, each(*value)))
-    if isinstance(value, dict | tuple | list):
-        return each(*(value.items() if isinstance(value, dict) else value))
-    return type(value).__name__
+    def of(self, value: object) -> str:
+        if value is None or isinstance(value, str | bytes | int | float):
+            return repr(value)
+        if id(value) not in self._known:
+            self._known[id(value)] = value, "itself"
+            parts = [self.of(part) for part in self._parts(value)]
+            ordered = sorted(parts) if isinstance(value, set | frozenset) else parts
+            self._known[id(value)] = value, digest(repr(ordered))
+        return self._known[id(value)][1]
+
+    def _parts(self, value: Any) -> list[Any]:
+        if isinstance(value, dict):
+            return list(value.items())
+        if isinstance(value, set | frozenset | tuple | list):
+            return list(value)
+        if isinstance(value, ModuleType):
+            return [value.__name__]
+        if isinstance(value, type):
+            return self._class_parts(value)
+        if isinstance(value, FunctionType):
+            return self._function_parts(value)
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_names, value.co_consts]
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, Frozen):  # Its cached look-ups come and go.
+            return [value.model_dump_json()]
+        if callable(value) and hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]
+        if isinstance(value, classmethod):
+            return [value.__func__]
+        return _state(value)
+
+    def _class_parts(self, kind: type) -> list[Any]:
+        if kind.__module__ not in self._modules:
+            return [kind.__module__, kind.__qualname__]
+        members = [
+            (name, member)
+            for name, member in sorted(vars(kind).items())
+            if not name.startswith("__") or isinstance(member, FunctionType)
+        ]
+        return [kind.__bases__, members]
+
+    def _function_parts(self, function: FunctionType) -> list[Any]:
+        used = [cell.cell_contents for cell in function.__closure__ or ()]
+        if function.__module__ in (*self._modules, "__main__"):
+            used += [function.__globals__.get(name) for name in _global_names(function.__code__)]
+        return [function.__code__, function.__defaults__, function.__kwdefaults__, used]
+
+
+def _state(value: object) -> list[Any]:
+    """What a copy would be made from: an array's bytes, a table's columns, an object's fields."""
+    try:
+        recipe = value.__reduce_ex__(4)
+    except Exception:  # A lock, an open file or the like, which holds no setting.
+        return [type(value)]
+    if isinstance(recipe, str):
+        return [recipe]
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]
 
 
 def _global_names(code: CodeType) -> Iterator[str]:
