@@ -6,8 +6,9 @@ from pathlib import Path
 
 from analysis.batch_files import make_batch, remove_tables, save_batch
 from analysis.batch_tables import make_tables, read_runs
-from analysis.batches import Batch, is_precise
-from analysis.statistics import FEWEST_FOR_SPREAD, mean_interval
+from analysis.batches import Batch
+from analysis.page_files import remove_page
+from analysis.statistics import FEWEST_FOR_SPREAD, is_precise, mean_interval
 from analysis.targets import Target
 from scenarios.plan import MEASURES
 from scenarios.progress import Progress
@@ -17,8 +18,6 @@ from twin.batch.folder import claim, describe
 from twin.batch.jobs import pickled
 from twin.batch.runners import Runner
 from twin.batch.store import Store, open_store
-
-MAX_REPLICATIONS = 1_000_000
 
 
 def run_batch(
@@ -41,6 +40,7 @@ def run_batch(
         with claim(folder, design, wanted, overwrite) as manifest, open_store(folder) as store:
             if overwrite:
                 remove_tables(folder)
+                remove_page(folder)
             dispatcher = Dispatcher(design, store, running, progress)
             if precision is None:
                 dispatcher.fill(counts := dict.fromkeys(design.combinations, replications))

@@ -23,6 +23,7 @@ from twin.batch.store import Store
 from twin.results import FIGURES
 from twin.verdicts import is_stable
 
+GENERALISED = "generalised_cost_per_teu"
 KEYS = list(Combination._fields)
 TABLES = ("runs", "summary", "verdicts", "targets", "failures", *DETAILS)
 

@@ -1,12 +1,16 @@
-"""What a calibration writes: a scenario, and a plot of the fit against the calls held out."""
+"""A calibration's result, and what it writes: a scenario, and a plot of the fit's test."""
 
+import datetime
 import json
 import re
 import textwrap
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import tomli_w
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -15,6 +19,7 @@ from matplotlib.ticker import PercentFormatter
 
 from analysis.calibration import ALL_PORTS, FEWEST_HELD_OUT, MEASURES, Fit, Trial
 from scenarios.files import atomic
+from scenarios.scenario import Scenario
 
 _MOST_PLOTTED = 12
 _TITLES = {"entry_wait": "Wait to enter", "handling_time": "Time at work"}
@@ -22,6 +27,31 @@ _CAUTION = (
     "A logged wait includes any queue for a berth, and the twin adds its own queues where the case "
     "gives berths. If the waits here stand for all queueing, set berth_limits = false."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A fitted scenario, and how well the fit predicted the calls held out.
+
+    `held_out` has a row for each port and measure. Its errors are predicted / observed - 1.
+    """
+
+    scenario: Scenario
+    held_out: pd.DataFrame
+    held_out_from: datetime.datetime
+    scenario_file: Path
+    plot_file: Path
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """The calibration, as `--json` prints it."""
+        return {
+            "scenario_file": str(self.scenario_file),
+            "plot_file": str(self.plot_file),
+            "held_out_from": self.held_out_from.isoformat(),
+            "held_out": self.held_out.to_dict("records"),
+            "warnings": self.warnings,
+        }
 
 
 def scenario_text(fit: Fit, log_name: str, extends: str, refit: bool, notes: list[str]) -> str:

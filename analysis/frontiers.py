@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 from analysis.outcomes import DAYS, GENERALISED, USD, Outcome, Outcomes, Setting, is_calm
 from analysis.plan_groups import Group
-from analysis.statistics import Estimate
-
-_SAME = 1e-9  # relative; rounding must never separate two plans
+from analysis.statistics import ROUNDING, Estimate
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def rank(outcomes: Outcomes, group: Group, setting: Setting) -> Ranking:
 
 
 def is_clearly_more(one: Outcome, other: Outcome, measure: str = GENERALISED) -> bool:
-    return one.less(other, measure).low > _SAME * abs(other.realised(measure).value)
+    return one.less(other, measure).low > ROUNDING * abs(other.realised(measure).value)
 
 
 def testing_settings(outcomes: Outcomes) -> list[Setting]:
@@ -101,6 +99,6 @@ def efficiency(rivals: Sequence[Outcome]) -> list[Efficiency]:
 
 def _dominates(rival: tuple[float, ...], own: tuple[float, ...]) -> bool:
     gains = [
-        b - a for a, b in zip(rival, own, strict=True) if not math.isclose(a, b, rel_tol=_SAME)
+        b - a for a, b in zip(rival, own, strict=True) if not math.isclose(a, b, rel_tol=ROUNDING)
     ]
     return bool(gains) and min(gains) > 0

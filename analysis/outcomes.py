@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import pandas as pd
 
+from analysis.batch_tables import GENERALISED as GENERALISED
 from analysis.batch_tables import KEYS
 from analysis.batches import Batch
 from analysis.plan_groups import Group, group_plans
@@ -18,7 +19,6 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tariffs import Quantity
 
-GENERALISED = "generalised_cost_per_teu"
 # Equal to cost_per_teu and days_per_teu unless cargo is rejected, which these two charge for.
 USD, DAYS = "cost_per_teu_demanded", "days_per_teu_demanded"
 
@@ -73,7 +73,7 @@ class Outcome:
     def planned(self, measure: str) -> float:
         plan = self.plan
         if measure in (USD, DAYS):
-            usd, days = _demanded(plan, plan.cost_per_teu, plan.days_per_teu)
+            usd, days = per_teu_demanded(plan, plan.cost_per_teu, plan.days_per_teu)
             return float(usd if measure == USD else days)
         if measure == "co2_tonnes_per_teu":
             return plan.co2_tonnes / plan.predicted.carried_teu
@@ -145,7 +145,7 @@ class Outcomes:
             name, setting = row["plan"], Setting(row["scenario"], row["policy"])
             own = runs.get((name, *setting), batch.runs.iloc[:0]).set_index("replication")
             plan = batch.plans[name]
-            usd, days = _demanded(plan, own["cost_per_teu"], own["days_per_teu"])
+            usd, days = per_teu_demanded(plan, own["cost_per_teu"], own["days_per_teu"])
             found[name, setting] = Outcome(
                 name=name,
                 plan=plan,
@@ -159,9 +159,6 @@ class Outcomes:
 
     def of(self, group: Group, setting: Setting) -> list[Outcome]:
         return [self.every[name, setting] for name in group.plans]
-
-    def group_of(self, plan: str) -> Group:
-        return next(group for group in self.groups.values() if plan in group.plans)
 
     def group(self, name: str | None) -> Group:
         """By default, the first."""
@@ -214,7 +211,9 @@ def is_calm(scenario: Scenario) -> bool:
     return not scenario.disruptions and not scenario.is_random
 
 
-def _demanded(plan: Plan, cost_per_teu: Quantity, days_per_teu: Quantity) -> tuple[Quantity, ...]:
+def per_teu_demanded(
+    plan: Plan, cost_per_teu: Quantity, days_per_teu: Quantity
+) -> tuple[Quantity, ...]:
     """Generalised cost's two parts: the first, plus the second at the value of time, equals it."""
     week, case = plan.predicted, plan.case
     rejected = week.rejected_teu / case.demand_teu

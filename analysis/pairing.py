@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from analysis.batch_tables import KEYS
-from analysis.statistics import paired_difference
+from analysis.batch_tables import GENERALISED, KEYS
+from analysis.statistics import ROUNDING, paired_difference
 from scenarios.errors import InputError, suggest
 
-_RANKED_BY = "generalised_cost_per_teu"
 _COLUMNS = (
     "baseline",
     "measure",
@@ -41,8 +40,7 @@ def paired_table(
             name: (own.set_index("replication"), verdict_of[tuple(own[KEYS].iloc[0])])
             for name, own in group.groupby(between, sort=False)
         }
-        means = group.groupby(between, sort=False)[_RANKED_BY].mean().sort_values(kind="stable")
-        best = means.index[0] if baseline is None else baseline
+        best = _cheapest(group, between) if baseline is None else baseline
         if best not in rivals:  # Every run of it failed.
             continue
         base, base_verdict = rivals.pop(best)
@@ -51,9 +49,18 @@ def paired_table(
                 pairs = pd.concat([own[measure], base[measure]], axis=1).dropna().to_numpy()
                 estimate = paired_difference(pairs[:, 0], pairs[:, 1])
                 stable = verdict["stable"] and base_verdict["stable"]
-                figures = (*estimate, len(pairs), estimate.excludes_zero, stable)
+                is_rounding = abs(estimate.value) <= ROUNDING * abs(base[measure].mean())
+                clear = estimate.excludes_zero and not is_rounding
+                figures = (*estimate, len(pairs), clear, stable)
                 rows.append((*(verdict[label] for label in labels), best, measure, *figures))
     return pd.DataFrame(rows, columns=[*labels, *_COLUMNS])
+
+
+def _cheapest(runs: pd.DataFrame, between: str) -> str:
+    """A mean that leaves out the runs in which nothing arrived flatters its plan."""
+    costs = runs.groupby(between, sort=False)[GENERALISED]
+    ranks = pd.DataFrame({"missing": 1 - costs.count() / costs.size(), "mean": costs.mean()})
+    return str(ranks.sort_values(["missing", "mean"]).index[0])
 
 
 def _check(option: str, name: str, known: Sequence[str]) -> None:

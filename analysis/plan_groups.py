@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from analysis.worlds import world_of
 from optimiser.frontier import Frontier
 from scenarios.plan import Plan
 
@@ -41,11 +42,7 @@ class Group:
 
 def same_world(one: Plan, other: Plan) -> bool:
     """Whether the twin gives both the same ports and prices, so that their figures compare."""
-    worlds = [
-        (plan.case, plan.constraints.entry_hours, plan.constraints.carbon_usd_per_tonne)
-        for plan in (one, other)
-    ]
-    return worlds[0] == worlds[1]
+    return world_of(one) == world_of(other)
 
 
 def group_plans(

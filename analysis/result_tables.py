@@ -124,11 +124,13 @@ def solves(results: Results) -> pd.DataFrame:
     return table.rename(columns={"name": "plan"})
 
 
+MAKERS = (comparison, regret, efficiency, bridges, weekly, deployment, service, solves)
+
+
 def every(results: Results) -> dict[str, pd.DataFrame]:
     """All the tables, by name."""
     outcomes = outcomes_of(results)
-    makers = (comparison, regret, efficiency, bridges, weekly, deployment, service, solves)
-    return {make.__name__: make(outcomes) for make in makers}
+    return {make.__name__: make(outcomes) for make in MAKERS}
 
 
 def save(

@@ -15,6 +15,8 @@ TAIL_SHARE = 0.05
 TAIL_REPLICATIONS = 100
 # Fewer runs say too little about their own spread to stop on it, or to judge its shape.
 FEWEST_FOR_SPREAD = 30
+# Figures that differ by this share or less differ only in their rounding.
+ROUNDING = 1e-9
 _EACH_SIDE = 0.025
 _RESAMPLES = 2000
 
@@ -56,10 +58,15 @@ def share_interval(hits: int, count: int) -> Estimate:
     return Estimate(hits / count, float(low), float(high))
 
 
+def is_precise(estimate: Estimate, precision: float) -> bool:
+    """A figure with no interval at all passes: more runs are no cure for it."""
+    return not estimate.half_width > precision * abs(estimate.value)
+
+
 def is_too_skewed(values: ArrayLike) -> bool:
     """Whether a t interval would be too narrow. Cochran's rule asks for 25 × skewness² values."""
     sample = _sample(values)
-    if len(sample) < 2 or np.ptp(sample) <= 1e-9 * abs(sample[0]):  # Only rounding varies.
+    if len(sample) < 2 or np.ptp(sample) <= ROUNDING * abs(sample[0]):
         return False
     offsets = sample - sample.mean()
     return bool(len(sample) < 25 * np.mean(offsets**3) ** 2 / np.mean(offsets**2) ** 3)

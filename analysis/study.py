@@ -1,7 +1,7 @@
 """A study: a frontier and its batch in one folder, which remembers what was asked."""
 
-import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -12,18 +12,27 @@ from analysis import result_tables
 from analysis.batch_files import load_batch
 from analysis.batches import Batch
 from analysis.cautions import cautions
+from analysis.conditions import Conditions
 from analysis.findings import findings
 from analysis.outcomes import outcomes_of
+from analysis.page_files import PAGE, remove_page
 from optimiser.frontier import Frontier, load_frontier
 from scenarios.case import Case
+from scenarios.constraints import Constraints
 from scenarios.errors import InputError
 from scenarios.exports import write_csv, write_workbook
-from scenarios.files import PathLike, check_free_folder, read_json, write_text
+from scenarios.files import PathLike, write_text
+from scenarios.formats import holds, read_stored
+from scenarios.plan import Plan
 from scenarios.scenario_files import load_scenario
-from scenarios.schema import Frozen, parse
+from scenarios.schema import Frozen
 from scenarios.version import VERSION
+from twin.batch.claims import claimed, digest
+from twin.batch.kinds import index_file, not_a
+from twin.batch.policy_code import policy_fingerprint
 
-INDEX, FRONTIER, BATCH, PAGE = "study.json", "frontier", "batch", "report.html"
+INDEX, FRONTIER, BATCH = index_file("study"), "frontier", "batch"
+_TABLES, _WORKBOOK = "tables", "tables.xlsx"
 # The first of these that fits the case is a study's disruption. The last names no port.
 _DISRUPTIONS = ("west-coast-strike", "random-strikes")
 
@@ -91,40 +100,78 @@ def default_scenarios(case: Case) -> list[str]:
     return ["calm", "normal", next(fitting)]
 
 
-def fingerprint(*parts: object) -> str:
-    texts = [x.model_dump_json() if isinstance(x, Frozen) else repr(x) for x in parts]
-    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:16]
+def inputs_of(
+    case: Case,
+    sets: Sequence[Constraints],
+    alphas: Sequence[float],
+    gap: float,
+    time_limit: float | None,
+    conditions: Conditions,
+    plans: Sequence[Plan],
+) -> dict[str, str]:
+    return {
+        "the case": _fingerprint(case),
+        "constraint sets": _fingerprint(*sets),
+        "alphas": _fingerprint(*sorted(alphas, key=str)),
+        "the gap": _fingerprint(gap),
+        "the time limit": _fingerprint("None" if time_limit is None else time_limit),
+        "scenarios": _fingerprint(*conditions.scenarios),
+        "the policy": _fingerprint(policy_fingerprint(conditions.policy)),
+        "other plans": _fingerprint(*((plan.name, plan.fingerprint) for plan in plans)),
+        "weeks": str(conditions.weeks),
+        "the seed": str(conditions.seed),
+    }
 
 
-def to_resume(folder: Path, wanted: Index, overwrite: bool) -> Index:
-    """The index to go on from. It refuses a folder that holds anything else, and writes nothing."""
-    check_free_folder(folder, overwrite=True)
-    if not (folder / INDEX).exists():
-        if folder.is_dir() and any(not x.name.startswith(".") for x in folder.iterdir()):
-            raise InputError(f"{folder} holds files, but no study. Choose a new or empty folder.")
-        return wanted
-    earlier = _read_index(folder)
-    if overwrite:
-        return wanted
-    if changed := list(_changes(earlier, wanted)):
-        raise InputError(
-            f"{folder} holds a study that differs in: {', '.join(changed)}. "
-            "Choose another folder, or pass --overwrite to discard that study."
-        )
-    return wanted.replace(stage="planning" if earlier.stage == "planning" else "executing")
+@contextmanager
+def claim_study(folder: Path, wanted: Index, overwrite: bool) -> Iterator[Index]:
+    """Hold the folder, and yield the index to go on from. Other inputs are refused."""
+    with claimed(folder, "study", is_ours=holds(Index, folder / INDEX)):
+        earlier = read_stored(Index, folder / INDEX)
+        if earlier and not overwrite:
+            if changed := list(_changes(earlier, wanted)):
+                raise InputError(
+                    f"{folder} holds a study that differs in: {', '.join(changed)}. "
+                    "Choose another folder, or pass --overwrite to discard that study."
+                )
+            if earlier.stage != "planning":
+                wanted = wanted.replace(stage="executing")
+        yield wanted
+
+
+def start_afresh(folder: Path, index: Index, frontier: Frontier) -> None:
+    """Store a new frontier, and remove all that an earlier study made of another."""
+    index.write(folder)
+    remove_page(folder)
+    (folder / _WORKBOOK).unlink(missing_ok=True)
+    for make in result_tables.MAKERS:
+        (folder / _TABLES / f"{make.__name__}.csv").unlink(missing_ok=True)
+    frontier.save(folder / FRONTIER, overwrite=True)
+
+
+def side_by_side(traced: Iterable[Plan], given: Iterable[Plan]) -> dict[str, Plan]:
+    """The frontier's plans keep their names, by which the report knows them."""
+    plans = {plan.name: plan for plan in traced}
+    for plan in given:
+        name, copies = plan.name, 1
+        while name in plans:
+            name = f"{plan.name} ({(copies := copies + 1)})"
+        plans[name] = plan
+    return plans
 
 
 def write_tables(study: Study) -> None:
     tables = result_tables.every(study)
     for name, table in tables.items():
-        write_csv(table, study.folder / "tables" / f"{name}.csv")
-    write_workbook(tables, study.folder / "tables.xlsx")
+        write_csv(table, study.folder / _TABLES / f"{name}.csv")
+    write_workbook(tables, study.folder / _WORKBOOK)
 
 
 def load_study(folder: PathLike) -> Study:
     """Read a folder that `study` wrote."""
     path = Path(folder).expanduser()
-    index = _read_index(path)
+    if (index := read_stored(Index, path / INDEX)) is None:
+        raise not_a("study", path)
     if index.stage != "finished":
         raise InputError(
             f"{path}: this study has not finished. If it is no longer running, run it again: "
@@ -139,14 +186,7 @@ def _changes(earlier: Index, wanted: Index) -> Iterator[str]:
     yield from (key for key, value in wanted.inputs.items() if earlier.inputs.get(key) != value)
 
 
-def _read_index(folder: Path) -> Index:
-    path, current = folder / INDEX, Index(command="", inputs={})
-    data = read_json(path) if path.is_file() else None
-    if not isinstance(data, dict) or data.get("format") != current.format:
-        raise InputError(f"{folder} holds no study. Name a folder that `linertwin study` wrote.")
-    if (version := data.get("format_version")) != current.format_version:
-        raise InputError(
-            f"{path}: format_version is {version}, but this linertwin reads version "
-            f"{current.format_version}. Upgrade linertwin if a newer one wrote the study."
-        )
-    return parse(Index, data, path)
+def _fingerprint(*parts: object) -> str:
+    return digest(
+        "\n".join(x.model_dump_json() if isinstance(x, Frozen) else repr(x) for x in parts)
+    )

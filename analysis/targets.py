@@ -10,6 +10,8 @@ from scenarios.errors import InputError, suggest
 from twin.results import FIGURES
 
 _MEETS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+# What a run counts as when it had nothing to recover from.
+_UNDISRUPTED = {"weeks_to_recover": 0, "recovered": 1}
 _FORM = re.compile(r"\s*(\w+)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
 
 
@@ -24,8 +26,8 @@ class Target(NamedTuple):
     def misses(self, runs: pd.DataFrame) -> int:
         """A run with no such figure misses, unless it had nothing to recover from."""
         values = runs[self.measure]
-        if self.measure == "weeks_to_recover":
-            values = values.mask(runs["recovered"].isna(), 0)
+        if self.measure in _UNDISRUPTED:
+            values = values.mask(runs["recovered"].isna(), _UNDISRUPTED[self.measure])
         return len(runs) - int(_MEETS[self.relation](values, float(self.limit)).sum())
 
 

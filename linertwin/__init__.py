@@ -14,18 +14,21 @@ _refuse_if_hidden()
 from scenarios.version import VERSION as __version__  # noqa: E402
 
 if _TYPE_CHECKING:  # the same names again, for editors and type checkers
+    from analysis.batch_files import load_batch
     from analysis.batches import Batch
-    from analysis.hardening import Hardening
+    from analysis.calibration_files import Calibration
+    from analysis.hardening.result import Hardening, load_hardening
     from analysis.paper.reproduction import Reproduction
-    from analysis.study import Study
+    from analysis.study import Study, load_study
     from linertwin import figures, tables
-    from linertwin._api.batches import batch, load_batch
+    from linertwin._api.batches import batch
     from linertwin._api.calibrating import calibrate
-    from linertwin._api.hardening import harden, load_hardening
-    from linertwin._api.inputs import check, import_linerlib, init
+    from linertwin._api.hardening import harden
+    from linertwin._api.inputs import Checked, Written, check, import_linerlib, init
     from linertwin._api.planning import frontier, plan
+    from linertwin._api.reports import report, reproduce
     from linertwin._api.simulating import simulate
-    from linertwin._api.studies import load_study, report, reproduce, study
+    from linertwin._api.studies import study
     from optimiser.frontier import Frontier, load_frontier
     from scenarios.case import Case
     from scenarios.case_files import load_case
@@ -40,17 +43,20 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from twin.results import Run
 
 _HOMES = {
+    "analysis.batch_files": ("load_batch",),
     "analysis.batches": ("Batch",),
-    "analysis.hardening": ("Hardening",),
+    "analysis.calibration_files": ("Calibration",),
+    "analysis.hardening.result": ("Hardening", "load_hardening"),
     "analysis.paper.reproduction": ("Reproduction",),
-    "analysis.study": ("Study",),
-    "linertwin._api.batches": ("batch", "load_batch"),
+    "analysis.study": ("Study", "load_study"),
+    "linertwin._api.batches": ("batch",),
     "linertwin._api.calibrating": ("calibrate",),
-    "linertwin._api.hardening": ("harden", "load_hardening"),
-    "linertwin._api.inputs": ("check", "import_linerlib", "init"),
+    "linertwin._api.hardening": ("harden",),
+    "linertwin._api.inputs": ("Checked", "Written", "check", "import_linerlib", "init"),
     "linertwin._api.planning": ("frontier", "plan"),
+    "linertwin._api.reports": ("report", "reproduce"),
     "linertwin._api.simulating": ("simulate",),
-    "linertwin._api.studies": ("load_study", "report", "reproduce", "study"),
+    "linertwin._api.studies": ("study",),
     "optimiser.frontier": ("Frontier", "load_frontier"),
     "scenarios.case": ("Case",),
     "scenarios.case_files": ("load_case",),
@@ -66,7 +72,9 @@ _HOMES = {
 }
 __all__ = [
     "Batch",
+    "Calibration",
     "Case",
+    "Checked",
     "Constraints",
     "Frontier",
     "Hardening",
@@ -81,6 +89,7 @@ __all__ = [
     "Scenario",
     "Situation",
     "Study",
+    "Written",
     "__version__",
     "batch",
     "calibrate",

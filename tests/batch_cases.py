@@ -41,3 +41,9 @@ def assert_same(one, other):
     assert len(one.runs)
     for name in TABLES:
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+
+
+def own_policy(knots, **names):
+    namespace = {"Policy": linertwin.Policy, "__name__": "notebook"} | names
+    exec(f"class Mine(Policy):\n def speed_knots(self, situation): return {knots}", namespace)
+    return namespace["Mine"]()

@@ -129,7 +129,8 @@ def test_runs_with_no_figure_are_counted_and_flagged():
     assert not stuck.summary["stable"].any()
     assert list(stuck.targets["chance"]) == [1]
     assert any(note.startswith("Unstable in 1 of 1") for note in stuck.notes)
-    assert any("did not recover" in note for note in stuck.notes)
+    assert any("2 of 2 disrupted runs did not recover" in note for note in stuck.notes)
+    assert any("In 2 of 2 runs some cargo never arrived" in note for note in stuck.notes)
 
 
 def test_rare_disasters_are_said_to_make_the_interval_doubtful():

@@ -12,10 +12,11 @@ from contextlib import closing, contextmanager
 import pandas as pd
 import psutil
 import pytest
-from batch_cases import CHOPPY, WEEKS, assert_same, small_batch, small_plan
+from batch_cases import CHOPPY, WEEKS, assert_same, own_policy, small_batch, small_plan
 from waiting import gone, until
 
 import linertwin
+from analysis.report.page import write_page
 from linertwin import InputError, LinertwinError, Policy
 from linertwin._cli.main import main
 from twin.batch import folder as batch_folder
@@ -177,12 +178,6 @@ def test_fewer_replications_summarise_the_first_and_lose_none(tmp_path):
     assert len(stored(tmp_path)) == 5
 
 
-def own_policy(knots, **names):
-    namespace = {"Policy": Policy, "__name__": "notebook"} | names
-    exec(f"class Mine(Policy):\n def speed_knots(self, situation): return {knots}", namespace)
-    return namespace["Mine"]()
-
-
 def test_other_inputs_are_refused_and_nothing_is_touched(tmp_path, monkeypatch):
     def contents():
         return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
@@ -219,6 +214,16 @@ def test_a_policy_changes_with_a_constant_that_it_uses():
         return policy_fingerprint(own_policy("min(TOP for _ in situation.port)", **names))
 
     assert fingerprint(TOP=15) == fingerprint(TOP=15, port="A") != fingerprint(TOP=16)
+
+
+def test_a_discarded_batch_takes_its_page_along_but_nobody_elses(tmp_path):
+    small_batch(out=tmp_path)
+    write_page(page := tmp_path / "report.html", "Old results", "", [])
+    small_batch(out=tmp_path, seed=2, overwrite=True)
+    assert not page.exists()
+    page.write_text("mine")
+    small_batch(out=tmp_path, overwrite=True)
+    assert page.read_text() == "mine"
 
 
 def test_a_folder_of_other_files_is_never_written_in(tmp_path):

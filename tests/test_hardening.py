@@ -11,13 +11,25 @@ from twin_checks import scenario, written_plan
 from waiting import until
 
 import linertwin
-from analysis.hardening.evidence import Candidate
+from analysis.conditions import conditions_for
+from analysis.hardening.confirmation import confirm
+from analysis.hardening.evidence import Candidate, Evidence
+from analysis.hardening.job import Found, Job
 from analysis.hardening.phases import phased
-from analysis.hardening.racing import Judge
+from analysis.hardening.racing import Judge, weighted
 from analysis.hardening.trials import Trial
+from optimiser.solve import StoppedError, solve
+from scenarios.progress import silent
+from scenarios.workers import Workers
 
 WAITS = scenario(name="waits", everyday={"entry_wait": {"distribution": "fixed", "mean_hours": 30}})
 QUICK = {"weeks": 16, "replications": 4, "workers": 1}
+
+
+@pytest.fixture(autouse=True)
+def no_page(monkeypatch):
+    """The page is most of the time that a small hardening takes. The command's test writes one."""
+    monkeypatch.setattr("linertwin._api.reports.report", lambda *arguments, **options: None)
 
 
 def test_it_finds_the_best_of_every_candidate_on_a_small_case():
@@ -105,6 +117,62 @@ def test_a_time_limit_cuts_the_search_short_and_a_longer_one_goes_on(tmp_path):
     with pytest.raises(linertwin.InputError, match="differs in its seed"):
         linertwin.harden(triangle(), seed=2, **options)
     assert linertwin.load_hardening(tmp_path).improved
+
+    # More replications confirm the same winner, and an edited plan.json is not taken for it.
+    short.plan.save(tmp_path / "plan.json", overwrite=True)
+    winner = linertwin.load_hardening(tmp_path).plan
+    assert winner.name == "hardened"
+    more = linertwin.harden(triangle(), **options | {"replications": 6})
+    assert (more.plan, more.confirmation.manifest["replications"]) == (winner, 6)
+
+
+def test_solves_that_a_short_limit_stopped_are_done_again_under_a_longer(tmp_path, monkeypatch):
+    """Kept, they would leave a weak baseline, and a saving that is too large."""
+
+    def slow_machine(case, constraints, alpha, **options):
+        if options["time_limit"] < 10 and alpha > 0:
+            raise StoppedError("Out of time.")
+        return solve(case, constraints, alpha, **options)
+
+    for module in ("optimiser.sweep", "analysis.hardening.trials"):
+        monkeypatch.setattr(f"{module}.solve", slow_machine)
+    case = triangle(settings={"name": "hurried", "value_of_time_usd_per_teu_day": 500})
+    options = QUICK | {"scenarios": "calm", "weeks": 2}
+    short = linertwin.harden(case, time_limit=100, out=tmp_path, **options)
+    assert short.baseline.lines[0].vessel == "slow"
+    assert "cut some solves short" in short.findings[-1]
+    longer = linertwin.harden(case, out=tmp_path, **options)
+    assert longer.baseline.lines[0].vessel == "fast"
+    assert "short" not in longer.findings[-1]
+
+
+def test_a_resumed_search_still_knows_how_long_a_replication_takes(tmp_path):
+    conditions = conditions_for(triangle(), WAITS, "hold", weeks=2, seed=1)
+    with Workers(1, in_process=True) as pool:
+        first = Evidence(tmp_path, triangle(), conditions, pool, 5)
+        first.run([Candidate(linertwin.plan(triangle()))], [0])
+        resumed = Evidence(tmp_path, triangle(), conditions, pool, 5)
+    assert resumed.replication_seconds == first.replication_seconds > 0
+
+
+def test_every_weighting_charges_for_rejected_cargo():
+    # On paper, it must be the optimiser's own objective for each TEU demanded.
+    demand = [*TRIANGLE["demand"][::2], TRIANGLE["demand"][1] | {"rejection_usd_per_teu": 1}]
+    plan = linertwin.plan(triangle(demand=demand), alpha=0.01)
+    assert plan.predicted.rejected_teu == pytest.approx(300)
+    planned = plan, plan.cost_per_teu, plan.days_per_teu
+    assert weighted(*planned, 0.01) == pytest.approx(plan.objective / 1000)
+    assert weighted(*planned, None) == pytest.approx(plan.generalised_cost_per_teu)
+
+
+def test_a_frontiers_plan_is_kept_only_if_fresh_seeds_confirm_it(tmp_path):
+    cheap, fast = (linertwin.plan(triangle(), alpha=alpha) for alpha in (0, 1))
+    conditions = conditions_for(triangle(), "calm", "hold", weeks=2, seed=1)
+    job = Job(triangle(), cheap.constraints, conditions, "mean", True, 2, 60, 1, "")
+    # As if the search's own seeds had made the fast ships look cheaper.
+    found = Found(start := Candidate(fast), fast, start, {}, others=[(cheap, fast)])
+    assert confirm(job, found, (0, 0), tmp_path, silent).pairs == {}
+    assert {path.stem for path in (tmp_path / "plans").iterdir()} == {cheap.name, fast.name}
 
 
 def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import linertwin
 from analysis.paper import comparison
 from analysis.paper.experiments import Solved, load_paper
-from linertwin._api import studies
+from linertwin._api import reports
 from linertwin._cli.main import build_app
 
 PUBLISHED = comparison.published()
@@ -68,7 +68,7 @@ def test_the_command_writes_its_folder_on_a_small_case(tmp_path, monkeypatch):
     small = load_paper().replace(
         case=str(tmp_path / "case"), alphas=(0, 1), cuts_percent=(35, 99), **files
     )
-    monkeypatch.setattr(studies, "load_paper", lambda: small)
+    monkeypatch.setattr(reports, "load_paper", lambda: small)
     out = tmp_path / "out"
     command = ["reproduce", "--out", str(out), "--workers", "1", "--json"]
     done = CliRunner().invoke(build_app(), command, catch_exceptions=False)

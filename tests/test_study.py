@@ -6,12 +6,14 @@ import shutil
 
 import pandas as pd
 import pytest
+from batch_cases import own_policy
 from small_cases import triangle
 
 import linertwin
 from analysis.study import default_scenarios
 from linertwin import InputError
 from linertwin._api import planning, studies
+from twin.batch.plan_sources import gather_plans
 
 SMALL = {"alphas": [0, 1], "scenarios": "normal", "replications": 2, "weeks": 3, "workers": 1}
 
@@ -90,6 +92,36 @@ def test_other_inputs_are_refused_and_nothing_is_lost(study, tmp_path):
     assert contents(tmp_path) == before
     assert list(study(alphas=[0.5], overwrite=True).batch.plans) == ["baseline-a0.5"]
     assert len(list((tmp_path / "out" / "frontier" / "plans").iterdir())) == 1
+
+
+def test_an_edited_policy_is_refused_and_the_study_stays_whole(study, tmp_path):
+    study(policy=own_policy(15))
+    with pytest.raises(InputError, match="differs in: the policy"):
+        study(policy=own_policy(16))
+    assert len(linertwin.load_study(tmp_path / "out").batch.runs) == 4
+
+
+def test_a_second_writer_is_refused_and_discarded_tables_do_not_linger(study, tmp_path):
+    stages = set()
+
+    def meanwhile(stage, done, total):
+        stages.add(stage)
+        with pytest.raises(InputError, match="Another study is writing"):
+            study(overwrite=True)
+        if stage == "Replications":
+            assert not list((tmp_path / "out").glob("tables*/*"))
+            assert not (tmp_path / "out" / "tables.xlsx").exists()
+
+    study(progress=meanwhile)
+    study(progress=meanwhile, seed=2, overwrite=True)
+    assert stages == {"Planning", "Replications"}
+
+
+def test_a_studys_folder_stands_for_all_its_plans(study):
+    found = study(plans=linertwin.plan(triangle()).replace(name="today"))
+    assert list(gather_plans(found.folder)) == ["baseline-a0", "baseline-a1", "today"]
+    with pytest.raises(InputError, match=r"holds a study: read it with linertwin\.load_study"):
+        linertwin.load_batch(found.folder)
 
 
 @pytest.mark.parametrize(

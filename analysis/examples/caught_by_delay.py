@@ -25,17 +25,19 @@ def main(out: Path, quick: bool) -> None:
         workers=1 if quick else None,
     )
 
-    difference = batch.paired("expected")
+    # A fleet that is held up sails less, so its weekly CO₂ would look like a saving.
+    measures = ["cost_per_teu", "days_per_teu", "co2_tonnes_per_teu", "generalised_cost_per_teu"]
+    difference = batch.paired("expected", measures=[*measures, "undelivered_teu"])
     sheets = {"comparison": tables.comparison(batch), "caught less expected": difference}
     tables.save(sheets, out / "delay.xlsx")
     for name in plans:
         figures.weekly(batch, plan=name).savefig(out / f"{name}.png")
     columns = ["measure", "difference", "ci95_low", "ci95_high", "stable"]
     print(batch, "\nWhat it costs to be caught:", sep="\n")
-    print(difference[columns].round(1).to_string(index=False))
+    print(difference[columns].round(2).to_string(index=False))
 
 
-if __name__ == "__main__":  # Worker processes import this file, and must not run it.
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="a new folder for the results")
     parser.add_argument("--quick", action="store_true")

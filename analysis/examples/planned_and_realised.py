@@ -34,7 +34,7 @@ def main(out: Path, case: str, quick: bool) -> None:
     print(table[[*columns, measure]].round(1).to_string(index=False), *batch.notes, sep="\n")
 
 
-if __name__ == "__main__":  # Worker processes import this file, and must not run it.
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="a new folder for the results")
     parser.add_argument("--case", default="china-us")

@@ -1,6 +1,5 @@
 """Every solve and trial of a search, done once in parallel and kept on disk for a resumed one."""
 
-import hashlib
 import json
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from analysis.hardening.trials import Conditions, Trial, measured_terms, run_trials, solved
+from analysis.conditions import Conditions
+from analysis.hardening.trials import Trial, measured_terms, run_trials, solved
 from scenarios.case import Case
 from scenarios.constraints import Constraints, Expected
 from scenarios.files import read_json, write_text
@@ -18,9 +18,11 @@ from scenarios.plan import Plan
 from scenarios.plan_files import load_plan
 from scenarios.schema import parse
 from scenarios.workers import Workers
+from twin.batch.claims import digest
 
 Result = TypeVar("Result")
 _REPLICATIONS_PER_TASK = 4
+_PACE = "pace.json"
 
 
 class OutOfTimeError(Exception):
@@ -45,12 +47,16 @@ class Evidence:
         self.case, self.conditions, self.deadline = case, conditions, float("inf")
         self._folder, self._pool, self._solve_seconds = folder, pool, solve_seconds
         self._trials: dict[str, dict[int, list[Trial]]] = {}
-        self._timed_seconds = self._timed_replications = 0.0
+        self.has_stopped_solves = False
+        # A resumed search may run nothing new before it has to budget its confirmation.
+        pace = folder / _PACE
+        timed: list[float] = read_json(pace) if pace.exists() else [0, 0]
+        self._timed_seconds, self._timed_replications = timed
 
     @property
     def replication_seconds(self) -> float:
         """Wall time for one more replication of one plan, with all workers busy."""
-        return self._timed_seconds / max(1.0, self._timed_replications)
+        return self._timed_seconds / max(1, self._timed_replications)
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -60,20 +66,23 @@ class Evidence:
 
     def solve(self, questions: Sequence[tuple[Constraints, float]]) -> list[Candidate]:
         """The plan for each constraint set and α that has one."""
-        files = {}
-        for constraints, alpha in questions:
-            digest = hashlib.sha256(f"{alpha}{constraints.model_dump_json()}".encode()).hexdigest()
-            files[self._folder / "solved" / f"{digest[:16]}.json"] = constraints, alpha
+        asked = {digest(f"{x[1]}{x[0].model_dump_json()}"): x for x in questions}
         futures = {
-            self._submit(solved, self.case, *question, self._solve_seconds): file
-            for file, question in files.items()
-            if not file.exists()
+            self._submit(solved, self.case, *question, self._solve_seconds): key
+            for key, question in asked.items()
+            if not any(file.exists() for file in self._solved_files(key))
         }
         for future in self._completed(list(futures)):
-            if plan := future.result():
-                plan.save(futures[future], overwrite=True)
+            plan, was_stopped = future.result()
+            proven, stopped = self._solved_files(futures[future])
+            if plan:
+                plan.save(stopped if was_stopped else proven, overwrite=True)
             else:
-                write_text(futures[future], "")
+                write_text(stopped if was_stopped else proven, "")
+        files = []
+        for proven, stopped in map(self._solved_files, asked):
+            self.has_stopped_solves |= not proven.exists()
+            files.append(proven if proven.exists() else stopped)
         return [Candidate(load_plan(file)) for file in files if file.stat().st_size]
 
     def run(self, candidates: Sequence[Candidate], replications: Sequence[int]) -> None:
@@ -91,6 +100,8 @@ class Evidence:
             self._timed_replications += len(some)
         if futures:
             self._timed_seconds += time.monotonic() - started
+            pace = [self._timed_seconds, self._timed_replications]
+            write_text(self._folder / _PACE, json.dumps(pace))
 
     def trials(self, candidate: Candidate, replications: Sequence[int]) -> list[list[Trial]]:
         return [self._known(candidate)[replication] for replication in replications]
@@ -101,6 +112,11 @@ class Evidence:
             future = self._submit(measured_terms, candidate.plan, self.conditions)
             write_text(file, future.result().model_dump_json())
         return parse(Expected, read_json(file), file)
+
+    def _solved_files(self, key: str) -> tuple[Path, Path]:
+        """For a solve that ended by itself; and for one that was stopped, under that limit only."""
+        folder = self._folder / "solved"
+        return folder / f"{key}.json", folder / f"{key}-{self._solve_seconds:g}s.json"
 
     def _trial_file(self, candidate: Candidate) -> Path:
         return self._folder / "trials" / f"{candidate.key}.json"

@@ -8,8 +8,10 @@ from typing import Self
 import numpy as np
 
 from analysis.hardening.evidence import Candidate, Evidence
+from analysis.outcomes import per_teu_demanded
 from analysis.statistics import TAIL_REPLICATIONS, TAIL_SHARE, mean_interval, paired_difference
-from scenarios.tariffs import generalised_cost_per_teu
+from scenarios.plan import Plan
+from scenarios.tariffs import Quantity
 from twin.verdicts import is_stable
 
 # Replications so far, and the most candidates that go on to each round.
@@ -18,6 +20,14 @@ _REPLICATIONS = _ROUNDS[-1][0]
 _TAIL_RUNS = round(TAIL_SHARE * TAIL_REPLICATIONS)
 # A challenger has to win by this share, so that a plan is not changed for nothing.
 _WORTHWHILE = 0.0005
+
+
+def weighted(plan: Plan, cost: Quantity, days: Quantity, alpha: float | None) -> np.ndarray:
+    """Generalised cost, or else α's weighting of USD and hours. Both charge for rejected cargo."""
+    usd, days = per_teu_demanded(plan, cost, days)
+    if alpha is None:
+        return np.asarray(usd + plan.case.settings.value_of_time_usd_per_teu_day * days)
+    return np.asarray((1 - alpha) * usd + alpha * 24 * days)
 
 
 @dataclass(frozen=True)
@@ -49,15 +59,8 @@ class Judge:
 
     def values(self, candidate: Candidate, replications: Sequence[int]) -> np.ndarray:
         plan, rows = candidate.plan, self.evidence.trials(candidate, replications)
-        rejected = plan.predicted.rejected_teu, plan.predicted.rejection_usd
-
-        def value(cost: float, days: float) -> float:
-            if self.alpha is None:
-                return generalised_cost_per_teu(plan.case, cost, days, *rejected)
-            return (1 - self.alpha) * cost + self.alpha * 24 * days
-
-        values = np.array([[value(t.cost_per_teu, t.days_per_teu) for t in row] for row in rows])
-        means = values.mean(axis=1)
+        figures = np.array([[(t.cost_per_teu, t.days_per_teu) for t in row] for row in rows])
+        means = weighted(plan, figures[..., 0], figures[..., 1], self.alpha).mean(axis=1)
         return np.where(np.isnan(means), math.inf, means)
 
     def score(self, candidate: Candidate, count: int = _REPLICATIONS) -> float:

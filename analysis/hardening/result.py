@@ -8,15 +8,19 @@ import pandas as pd
 
 from analysis.batch_files import load_batch
 from analysis.batches import Batch
+from analysis.cautions import cautions
+from analysis.outcomes import outcomes_of
+from analysis.page_files import PAGE
 from scenarios.errors import InputError
-from scenarios.files import PathLike, read_json
+from scenarios.files import PathLike, write_text
+from scenarios.formats import read_stored
 from scenarios.plan import MEASURES, Plan
-from scenarios.plan_files import load_plan
-from scenarios.schema import Frozen, parse
+from scenarios.schema import Frozen
 from scenarios.version import VERSION
+from twin.batch.kinds import index_file, not_a
 
-INDEX = "hardening.json"
-CONFIRMATION = "confirmation"
+INDEX = index_file("hardening")
+CONFIRMATION, PLAN, PLANS = "confirmation", "plan.json", "plans"
 Objective = Literal["mean", "worst5"]
 
 
@@ -30,7 +34,7 @@ class Saving(Frozen):
     share: float | None = None
 
 
-class Outcome(Frozen):
+class Conclusion(Frozen):
     improved: bool
     plan: str
     baseline: str
@@ -52,10 +56,13 @@ class Index(Frozen):
     inputs: dict[str, str]
     objective: Objective
     command: str
-    outcome: Outcome | None = None
+    outcome: Conclusion | None = None
+
+    def write(self, folder: Path) -> None:
+        write_text(folder / INDEX, self.model_dump_json(indent=1) + "\n")
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Hardening:
     """The plan to run, and the evidence for it.
 
@@ -63,11 +70,24 @@ class Hardening:
     one. `confirmation` is an ordinary batch of the contenders, on seeds that the search never used.
     """
 
-    plan: Plan
     confirmation: Batch
     folder: Path | None
     _index: Index
-    _outcome: Outcome
+    _outcome: Conclusion
+
+    @property
+    def plan(self) -> Plan:
+        # Not plan.json, which is the user's to edit: the findings are about this one.
+        return self.confirmation.plans[self._outcome.plan]
+
+    @property
+    def report(self) -> Path | None:
+        return self.folder and self.folder / PAGE
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know before acting on the findings."""
+        return cautions(outcomes_of(self))
 
     @property
     def improved(self) -> bool:
@@ -123,6 +143,9 @@ class Hardening:
         ]
         return self._outcome.model_dump() | {
             "objective": self._index.objective,
+            "notes": self.notes,
+            "report": self.report and str(self.report),
+            "command": self.command,
             "levers": self.levers.to_dict("records"),
             "planned": self.plan.summary(),
             "realised": rows[shown].to_dict("records"),
@@ -132,25 +155,14 @@ class Hardening:
         return f"<Hardening: {self.findings[0]}>"
 
 
-def read_index(folder: Path) -> Index | None:
-    path = folder / INDEX
-    data = read_json(path) if path.is_file() else None
-    if not isinstance(data, dict) or data.get("format") != Index.model_fields["format"].default:
-        return None
-    if (version := data.get("format_version")) != 1:
-        raise InputError(
-            f"{path}: format_version is {version}, but this linertwin reads version 1. "
-            "Upgrade linertwin if a newer one wrote it."
-        )
-    return parse(Index, data, path)
-
-
 def load_hardening(folder: PathLike) -> Hardening:
-    """Read what `harden` wrote."""
-    folder = Path(folder)
-    if (index := read_index(folder)) is None:
-        raise InputError(f"{folder}: this holds no hardening. Write one with `linertwin harden`.")
+    """Read a folder that `harden` wrote."""
+    path = Path(folder).expanduser()
+    if (index := read_stored(Index, path / INDEX)) is None:
+        raise not_a("hardening", path)
     if index.outcome is None:
-        raise InputError(f"{folder}: this hardening is unfinished. Run its command again to go on.")
-    plan = load_plan(folder / "plan.json")
-    return Hardening(plan, load_batch(folder / CONFIRMATION), folder, index, index.outcome)
+        raise InputError(
+            f"{path}: this hardening is unfinished. If it is no longer running, run it again: "
+            f"{index.command}"
+        )
+    return Hardening(load_batch(path / CONFIRMATION), path, index, index.outcome)

@@ -122,8 +122,7 @@ class Search:
         """Plan as if time were worth less or more. Slower ships keep speed in reserve."""
         day_usd = self._evidence.case.settings.value_of_time_usd_per_teu_day
         alphas = {alpha_for(day_usd * factor) for factor in _TIME_VALUE_FACTORS}
-        recipe = self._recipe
-        self._challenge(self._solve([recipe], sorted(alphas | {self._start_alpha})))
+        self._challenge(self._solve([self._recipe], sorted(alphas | {self._start_alpha})))
         self._alpha = self.best.plan.alpha
 
     def _feedback(self) -> None:

@@ -2,20 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
 import pandas as pd
 
+from analysis.conditions import Conditions
 from optimiser.solve import StoppedError, solve
 from scenarios.case import Case
 from scenarios.constraints import Constraints, Expected
 from scenarios.deployment import ride_flows
 from scenarios.errors import InfeasibleError
 from scenarios.plan import Plan
-from scenarios.scenario import Scenario
-from twin.policies import Policy
+from scenarios.schema import WEEK_HOURS
 from twin.simulation import Twin
 
 # No batch has this many replications, so the search shares random numbers with none of them.
@@ -23,19 +22,6 @@ FIRST_SEARCH_REPLICATION = 1_000_000_000
 # The twin decides between candidates, and they differ by far more than this.
 _GAP = 0.002
 _MEASURING_REPLICATIONS = 2
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """The world that a plan is hardened for."""
-
-    scenarios: tuple[Scenario, ...]
-    policy: Policy
-    weeks: int
-    seed: int
-
-    def twins(self, plan: Plan) -> list[Twin]:
-        return [Twin(plan, scenario, self.policy, self.weeks) for scenario in self.scenarios]
 
 
 class Trial(NamedTuple):
@@ -64,12 +50,15 @@ def run_trials(
     return [[trial(twin, replication) for twin in twins] for replication in replications]
 
 
-def solved(case: Case, constraints: Constraints, alpha: float, seconds: float) -> Plan | None:
+def solved(
+    case: Case, constraints: Constraints, alpha: float, seconds: float
+) -> tuple[Plan | None, bool]:
+    """The plan if there is one, and whether more time might have found a better."""
     try:
         plan = solve(case, constraints, alpha, gap=_GAP, time_limit=seconds, diagnose=False)
-    except (InfeasibleError, StoppedError):
-        return None
-    return plan if plan.itineraries else None
+    except (InfeasibleError, StoppedError) as error:
+        return None, isinstance(error, StoppedError)
+    return plan if plan.itineraries else None, plan.status == "time_limit"
 
 
 def measured_terms(plan: Plan, conditions: Conditions) -> Expected:
@@ -87,7 +76,7 @@ def measured_terms(plan: Plan, conditions: Conditions) -> Expected:
     ships = [line.name for line in plan.lines if case.route[line.route].mode == "sea"]
     calls = pd.concat(run.calls for run in runs)
     calls = calls[
-        calls["line"].isin(ships) & calls["arrived_hour"].between(0, conditions.weeks * 168)
+        calls["line"].isin(ships) & calls["arrived_hour"].between(0, conditions.weeks * WEEK_HOURS)
     ]
     off_port = (calls["berthed_hour"] - calls["arrived_hour"]).groupby(calls["port"]).mean()
     waits = {

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from analysis.batch_tables import GENERALISED
 from analysis.batches import Batch
+from analysis.hardening.racing import weighted
 from analysis.hardening.result import Objective, Saving
 from analysis.statistics import (
     TAIL_REPLICATIONS,
@@ -16,18 +18,24 @@ from analysis.statistics import (
 )
 from scenarios.plan import Plan
 
-_GENERALISED = "generalised_cost_per_teu"
 
-
-def _values(batch: Batch, plan: str, measure: str = _GENERALISED) -> np.ndarray:
+def _values(batch: Batch, plan: str, measure: str = GENERALISED) -> np.ndarray:
     """For each replication, the mean over the scenarios."""
     runs = batch.runs[batch.runs["plan"] == plan]
     table = runs.pivot(index="replication", columns="scenario", values=measure)
     return table.mean(axis=1, skipna=False).to_numpy()
 
 
-def saving(batch: Batch, winner: str, other: str, objective: Objective) -> Saving:
-    theirs, ours = _values(batch, other), _values(batch, winner)
+def saving(
+    batch: Batch, winner: str, other: str, objective: Objective, alpha: float | None = None
+) -> Saving:
+    """In generalised cost, or else in α's weighting of cost and time."""
+
+    def values(name: str) -> np.ndarray:
+        cost, days = (_values(batch, name, key) for key in ("cost_per_teu", "days_per_teu"))
+        return weighted(batch.plans[name], cost, days, alpha)
+
+    theirs, ours = values(other), values(winner)
     on_tail = objective == "worst5"
     lower = (paired_worst_difference if on_tail else paired_difference)(theirs, ours)
     level = worst_mean(theirs) if on_tail else float(theirs.mean())
@@ -82,17 +90,23 @@ def findings(
         if winner != baseline:
             yield f"On {runs} fresh replications, the best candidate's {what} was {_lower(saved)}."
     for name in dict.fromkeys([baseline, winner]):
-        label = "hardened" if name != baseline else "unhardened"
+        label = (
+            "unhardened plan"
+            if name == baseline
+            else "hardened plan"
+            if improved
+            else "best candidate"
+        )
         verdicts = batch.verdicts[batch.verdicts["plan"] == name]
         if unstable := verdicts.loc[~verdicts["stable"], "scenario"].tolist():
             yield (
-                f"The {label} plan is unstable under {' and '.join(unstable)}: its transit time "
+                f"The {label} is unstable under {' and '.join(unstable)}: its transit time "
                 f"keeps rising, so its means hold for {batch.manifest['weeks']} weeks only."
             )
         else:
-            yield f"The {label} plan is stable."
+            yield f"The {label} is stable."
         if excess := excess_co2_tonnes(batch, name, cap_tonnes):
-            yield f"The {label} plan's realised CO₂ is {excess:,.0f} t a week above the cap."
+            yield f"The {label}'s realised CO₂ is {excess:,.0f} t a week above the cap."
 
 
 def _lower(saved: Saving) -> str:
@@ -113,10 +127,11 @@ def _changes(before: Plan, after: Plan) -> Iterator[str]:
         for route in before.case.route
         if lines_before[route] != lines_after[route]
     ]
+    ships, lines = after.ships - before.ships, len(after.lines) - len(before.lines)
     yield (
-        f"It has {after.ships} ships ({after.ships - before.ships:+d}) and {len(after.lines)} "
-        f"lines ({len(after.lines) - len(before.lines):+d}{': ' if routes else ''}"
-        f"{', '.join(routes)})."
+        f"It has {after.ships} ships ({f'{ships:+d}' if ships else 'as before'}) and "
+        f"{len(after.lines)} lines ({f'{lines:+d}' if lines else 'as before'}"
+        f"{': ' if routes else ''}{', '.join(routes)})."
     )
     knots = [_mean_speed_knots(plan) for plan in (before, after)]
     if abs(knots[1] - knots[0]) >= 0.1:

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from analysis.findings import Finding
+from analysis.page_files import PAGE
 from analysis.paper import charts, comparison
 from analysis.paper.experiments import Solved
 from analysis.report.blocks import Cell, Findings, Section, Table, Text, pictures
 from analysis.report.page import write_page
-from analysis.study import PAGE
 from analysis.wording import number, percent
 from scenarios.exports import write_csv, write_workbook
 from scenarios.files import atomic

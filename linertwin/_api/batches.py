@@ -1,4 +1,4 @@
-"""Monte Carlo batches."""
+"""The verb `batch`."""
 
 import shutil
 import tempfile
@@ -7,20 +7,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.batch_files import load_batch
-from analysis.batch_runs import MAX_REPLICATIONS, run_batch
+from analysis.batch_runs import run_batch
 from analysis.batches import Batch
 from analysis.targets import parse_target
 from scenarios.errors import InputError
 from scenarios.files import PathLike
 from scenarios.progress import Progress, silent
 from scenarios.workers import worker_count
+from twin.batch.arguments import as_list, checked_replications
 from twin.batch.cluster import cluster_runner
-from twin.batch.design import PolicySources, ScenarioSources, Sweep, make_design, whole_number
+from twin.batch.design import PolicySources, ScenarioSources, Sweep, make_design
 from twin.batch.plan_sources import PlanSources
 from twin.batch.runners import local_runner
-
-__all__ = ["batch", "load_batch"]
+from twin.policies import DEFAULT_POLICY
 
 
 def batch(
@@ -28,7 +27,7 @@ def batch(
     *,
     scenarios: ScenarioSources,
     replications: int,
-    policies: PolicySources = None,
+    policies: PolicySources = DEFAULT_POLICY,
     sweep: Sweep | None = None,
     seed: int = 1,
     weeks: int = 52,
@@ -46,8 +45,10 @@ def batch(
         plans: Plans, plan files, result folders or a frontier. A dict renames them.
         scenarios: Bundled names, files or scenarios.
         replications: Runs of each combination; with `precision`, the most to run.
-        policies: Bundled names or your own policies. By default, `recover`.
+        policies: Bundled names or your own policies.
         sweep: Values for scenario settings, such as `{"disruptions.strike.days": [5, 10]}`.
+        seed: The same seed gives the same result.
+        weeks: Weeks measured in each run.
         targets: Such as `"days_per_teu<=25"`. The result has the chance of missing each.
         precision: Stop once every measure's 95% interval is within this share of its mean.
         workers: Processes to use. By default, all cores.
@@ -58,7 +59,7 @@ def batch(
 
     A replication that fails does not end the batch: it gives a warning and a row in `failures`.
     """
-    replications = whole_number("replications", replications, 1, MAX_REPLICATIONS)
+    replications = checked_replications(replications)
     if precision is not None and not (isinstance(precision, float) and 0 < precision < 1):
         raise InputError(
             f"precision is a share of the mean between 0 and 1, such as 0.01 for 1%, "
@@ -69,7 +70,7 @@ def batch(
     if workers is not None and scheduler is not None:
         raise InputError("Give workers or a scheduler, not both: a cluster has its own workers.")
     runner = local_runner(worker_count(workers)) if scheduler is None else cluster_runner(scheduler)
-    stated = [parse_target(text) for text in ([targets] if isinstance(targets, str) else targets)]
+    stated = [parse_target(text) for text in as_list(targets)]
     design = make_design(plans, scenarios, policies, sweep, seed, weeks)
     folder = Path(tempfile.mkdtemp(prefix="linertwin-") if out is None else out).expanduser()
     keep = out is not None

@@ -1,17 +1,14 @@
-"""Fitting a scenario to a log of port calls."""
+"""The verb `calibrate`."""
 
 import datetime
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-import pandas as pd
-
 from analysis.calibration import Basis, fit_log
-from analysis.calibration_files import plot_fit, scenario_text
+from analysis.calibration_files import Calibration, plot_fit, scenario_text
 from analysis.calibration_fits import FAMILIES
 from scenarios.bundled import bundled, locate
 from scenarios.case import Case
@@ -24,25 +21,9 @@ from scenarios.scenario_files import load_scenario
 from scenarios.schema import parse
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """A fitted scenario, and how well the fit predicted the calls held out.
-
-    `held_out` has a row for each port and measure. Its errors are predicted / observed - 1.
-    """
-
-    scenario: Scenario
-    held_out: pd.DataFrame
-    held_out_from: datetime.datetime
-    scenario_file: Path
-    plot_file: Path
-    warnings: tuple[str, ...]
-
-
 def calibrate(
     log: PathLike,
     *,
-    out: PathLike,
     port: str,
     date: str | None = None,
     wait: str | tuple[str, str] | None = None,
@@ -60,6 +41,7 @@ def calibrate(
     decimal_mark: Literal[".", ","] | None = None,
     encoding: str | None = None,
     skip_bad_rows: bool = False,
+    out: PathLike = "calibrated.toml",
     overwrite: bool = False,
 ) -> Calibration:
     """Fit entry waits and handling times by port; write the scenario `out`, and a plot beside it.

@@ -1,19 +1,20 @@
-"""`harden`."""
+"""The verb `harden`."""
 
 import math
-import shlex
 import tempfile
-from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import get_args
 
-from analysis.batch_runs import MAX_REPLICATIONS
-from analysis.hardening import job
+import linertwin
+from analysis.conditions import conditions_for
+from analysis.hardening import stages
+from analysis.hardening.job import Job
 from analysis.hardening.result import Hardening, Objective, load_hardening
-from analysis.hardening.trials import Conditions
+from analysis.page_files import check_own_page
 from analysis.statistics import TAIL_REPLICATIONS
+from linertwin._api.commands import typed_command
 from scenarios.bundled import DEFAULT_CASE
 from scenarios.case import Case
 from scenarios.case_files import load_case
@@ -21,22 +22,16 @@ from scenarios.constraint_files import ConstraintSource, load_constraints
 from scenarios.errors import InputError, suggest
 from scenarios.files import PathLike
 from scenarios.progress import Progress, silent
-from scenarios.scenario import Scenario
-from scenarios.scenario_files import load_scenario
 from scenarios.workers import worker_count
-from twin.batch.design import whole_number
-from twin.clock import MAX_WEEKS
-from twin.policies import DEFAULT_POLICY, Policy, load_policy
-
-__all__ = ["harden", "load_hardening"]
-
-ScenarioSource = Scenario | PathLike
+from twin.batch.arguments import as_list, checked_replications
+from twin.batch.design import ScenarioSources
+from twin.policies import DEFAULT_POLICY, Policy
 
 
 def harden(
     case: Case | PathLike = DEFAULT_CASE,
     *,
-    scenarios: ScenarioSource | Sequence[ScenarioSource] = "normal",
+    scenarios: ScenarioSources = "normal",
     constraints: ConstraintSource = "baseline",
     policy: Policy | str = DEFAULT_POLICY,
     objective: Objective = "mean",
@@ -60,11 +55,13 @@ def harden(
         objective: "mean", or "worst5" for the mean of the worst 5% of runs.
         frontier: Harden the plan of every α as well, each for its own weighting.
         replications: Fresh replications that confirm the winner: 40, or 100 for "worst5".
+            A larger number extends a stored hardening.
         time_limit: Seconds for the whole job: 570, or 1,800 with `frontier`.
         weeks: Weeks measured in each run.
         seed: The same seed gives the same result, unless the time limit cuts the search short.
         workers: Processes to use; all cores by default.
-        out: The result folder. If it holds this hardening already, only what is missing is done.
+        out: The folder for the plan and its report. If it holds this hardening already, only what
+            is missing is done.
         overwrite: Discard a hardening that `out` holds, and start afresh.
         progress: Called with a stage's name, the steps done and the steps in all.
     """
@@ -78,48 +75,30 @@ def harden(
         time_limit = 1800 if frontier else 570
     if not isinstance(time_limit, Real) or not 0 < float(time_limit) < math.inf:
         raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit!r}.")
-    sources = list(scenarios) if isinstance(scenarios, list | tuple) else [scenarios]
-    worlds = [load_scenario(source) for source in sources]
-    if not worlds or len({world.name for world in worlds}) < len(worlds):
-        raise InputError("Give one scenario or more, each with a name of its own.")
-    network = load_case(case)
-    limits = load_constraints(constraints, case=network)
-    conditions = Conditions(
-        tuple(worlds),
-        load_policy(policy),
-        whole_number("weeks", weeks, 1, MAX_WEEKS),
-        whole_number("seed", seed, 0, 2**63 - 1),
+    network, named = load_case(case), as_list(scenarios)
+    options = {"scenario": named, "constraints": as_list(constraints), "policy": policy}
+    search = {"objective": objective, "replications": replications, "time-limit": time_limit}
+    rest = {"weeks": weeks, "seed": seed, "frontier": bool(frontier), "out": out or "hardened"}
+    job = Job(
+        case=network,
+        constraints=load_constraints(constraints, case=network),
+        conditions=conditions_for(network, named, policy, weeks, seed),
+        objective=objective,
+        whole_frontier=bool(frontier),
+        replications=checked_replications(replications, least=2),
+        seconds=float(time_limit),
+        workers=worker_count(workers),
+        command=typed_command("harden", case, options | search | rest),
     )
-    replications = whole_number("replications", replications, 2, MAX_REPLICATIONS)
-
-    words = ["linertwin", "harden", _typed(case, network.name)]
-    for source, world in zip(sources, worlds, strict=True):
-        words += ["--scenario", _typed(source, world.name)]
-    for source in constraints if isinstance(constraints, list | tuple) else [constraints]:
-        words += ["--constraints", _typed(source, limits.name)]
-    words += ["--policy", conditions.policy.name, "--objective", objective]
-    words += ["--replications", str(replications), "--time-limit", f"{time_limit:g}"]
-    words += ["--weeks", str(weeks), "--seed", str(seed), *["--frontier"] * frontier]
-    work = job.Job(
-        network,
-        limits,
-        conditions,
-        objective,
-        bool(frontier),
-        replications,
-        float(time_limit),
-        worker_count(workers),
-        shlex.join([*words, "--out", str(out or "hardened")]),
-    )
-    with tempfile.TemporaryDirectory(prefix="linertwin-") as scratch:
-        folder = Path(scratch if out is None else out).expanduser()
-        job.run(work, folder, overwrite, progress)
-        result = load_hardening(folder)
     if out is None:
-        return replace(result, folder=None, confirmation=replace(result.confirmation, folder=None))
-    return result
-
-
-def _typed(source: object, name: str) -> str:
-    """A source as it would be typed. One made in Python has only its name."""
-    return str(source) if isinstance(source, str | Path) else name
+        with tempfile.TemporaryDirectory(prefix="linertwin-") as scratch:
+            stages.run(job, Path(scratch), overwrite, progress)
+            found = load_hardening(scratch)
+        return replace(found, folder=None, confirmation=replace(found.confirmation, folder=None))
+    folder = Path(out).expanduser()
+    check_own_page(folder, overwrite)
+    stages.run(job, folder, overwrite, progress)
+    found = load_hardening(folder)
+    # By its public name, which loads matplotlib only now.
+    linertwin.report(found, overwrite=overwrite, progress=progress)
+    return found

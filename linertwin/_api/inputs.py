@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from scenarios.bundled import DEFAULT_CASE, locate
 from scenarios.case import Case
@@ -23,6 +23,10 @@ class Checked:
     case: Case
     warnings: tuple[str, ...]
 
+    def summary(self) -> dict[str, Any]:
+        """The case's size and warnings, as `--json` prints them."""
+        return _summary(self.case, self.warnings)
+
 
 @dataclass(frozen=True)
 class Written:
@@ -31,6 +35,10 @@ class Written:
     case: Case
     files: tuple[Path, ...]
     warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        """The case's size, warnings and files, as `--json` prints them."""
+        return _summary(self.case, self.warnings) | {"files": list(map(str, self.files))}
 
 
 def init(
@@ -86,3 +94,15 @@ def import_linerlib(
     )
     files = write_case(imported.case, path, remarks=imported.remarks, services=imported.services)
     return Written(imported.case, tuple(files), imported.notes)
+
+
+def _summary(case: Case, warnings: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        "name": case.name,
+        "ports": len(case.ports),
+        "routes": len(case.routes),
+        "vessel_types": len(case.vessels),
+        "demands": len(case.demand),
+        "demand_teu": case.demand_teu,
+        "warnings": warnings,
+    }

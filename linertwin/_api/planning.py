@@ -10,8 +10,8 @@ from optimiser.frontier import Frontier
 from optimiser.goal import alpha_for
 from optimiser.model import HIGHS
 from optimiser.other_solvers import check_solver
-from optimiser.solve import DEFAULT_GAP, StoppedError, solve
-from optimiser.sweep import DEFAULT_ALPHAS, Settings, trace
+from optimiser.solve import DEFAULT_GAP, solve
+from optimiser.sweep import DEFAULT_ALPHAS, Settings, require_plans, trace
 from scenarios.bundled import DEFAULT_CASE
 from scenarios.case import Case
 from scenarios.case_files import load_case
@@ -72,8 +72,8 @@ def plan(
     if deployment is not None and start is not None:
         raise InputError("Give a deployment to keep or a start to improve on, not both.")
     alpha = None if alpha is None else _number("alpha", alpha, 1)
-    gap, time_limit = _search_options(gap, time_limit, solver)
-    model_file = None if export is None else Path(export)
+    gap, time_limit = checked_search(gap, time_limit, solver)
+    model_file = None if export is None else Path(export).expanduser()
     if model_file:
         check_format(model_file)
         check_free(model_file, overwrite)
@@ -149,9 +149,7 @@ def frontier(
         InputError: Something given is wrong.
         InfeasibleError: No point at all has a plan; the message says why.
     """
-    if isinstance(alphas, str) or not isinstance(alphas, Iterable):
-        raise InputError(f"alphas must be a list of numbers from 0 to 1, not {alphas!r}.")
-    weights = sorted({_number("alpha", alpha, 1) for alpha in alphas})
+    weights = checked_alphas(alphas)
     sources: Sequence[ConstraintSource] = (
         [constraints]
         if isinstance(constraints, str) or not isinstance(constraints, Sequence)
@@ -165,9 +163,10 @@ def frontier(
             raise InputError(f"{name} must be a whole number, not {steps!r}.")
     if time_steps and len(weights) < 2:
         raise InputError("time_steps go between the plans of two alphas. Give both 0 and 1.")
-    settings = Settings(*_search_options(gap, time_limit, solver), solver)
-    if out is not None:
-        check_free_folder(Path(out), overwrite)
+    settings = Settings(*checked_search(gap, time_limit, solver), solver)
+    folder = None if out is None else Path(out).expanduser()
+    if folder:
+        check_free_folder(folder, overwrite)
     network, sets = load_case(case), dict[str, Constraints]()
     for source in sources:
         loaded = load_constraints(source, case=network)
@@ -187,12 +186,9 @@ def frontier(
         workers=workers,
         progress=progress,
     )
-    if not traced.plans:
-        reasons = "\n".join(f"{point.constraints}: {point.reason}" for point in traced.points)
-        proven = all(row["status"] == "infeasible" for row in traced.summary())
-        raise InfeasibleError(reasons) if proven else StoppedError(reasons)
-    if out is not None:
-        traced.save(out, overwrite=overwrite)
+    require_plans(traced)
+    if folder:
+        traced.save(folder, overwrite=overwrite)
     return traced
 
 
@@ -212,8 +208,14 @@ def _number(what: str, value: object, most: float) -> float:
     return float(value) + 0.0  # never a negative zero
 
 
-def _search_options(
-    gap: float, time_limit: float | None, solver: str
+def checked_alphas(alphas: Iterable[float]) -> list[float]:
+    if isinstance(alphas, str) or not isinstance(alphas, Iterable):
+        raise InputError(f"alphas must be a list of numbers from 0 to 1, not {alphas!r}.")
+    return sorted({_number("alpha", alpha, 1) for alpha in alphas})
+
+
+def checked_search(
+    gap: float, time_limit: float | None, solver: str = HIGHS
 ) -> tuple[float, float | None]:
     gap = _number("The gap, a share such as 0.001 for 0.1%,", gap, 0.5)
     if time_limit is not None:

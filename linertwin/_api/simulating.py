@@ -1,4 +1,4 @@
-"""`simulate`."""
+"""The verb `simulate`."""
 
 from collections.abc import Mapping
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.batch_tables import KEYS
+from analysis.batch_tables import GENERALISED, KEYS
 from analysis.batches import Batch
-from linertwin._cli.console import print_table, say
+from linertwin._cli.console import NONE, figure, print_table, say, say_wrapped
 from scenarios.plan import MEASURES
 
 _HEADINGS = {
@@ -18,8 +18,6 @@ _HEADINGS = {
     "co2_tonnes": ("CO₂, t/week", 0),
     "generalised_cost_per_teu": ("Generalised, USD/TEU", 1),
 }
-_GENERALISED = "generalised_cost_per_teu"
-_NONE = "–"
 
 
 def batch_as_json(batch: Batch, baseline: str | None) -> list[dict[str, Any]]:
@@ -67,13 +65,19 @@ def print_batch(batch: Batch, baseline: str | None) -> None:
                 against = rows[0]["baseline"]
         title = f"{scenario}, policy {policy}: means with 95% intervals"
         print_table(title, ["Plan", "Verdict", *headings], means, text_columns=2)
-        columns = ["Plan", "Runs", "Unstable runs", "Days, p95", "Generalised, worst 5%"]
+        columns = [
+            "Plan",
+            "Runs",
+            "Unstable runs",
+            "Mean days, p95 of runs",
+            "Generalised, worst 5%",
+        ]
         print_table("Risk", [*columns, *(f"Misses {x}" for x in batch.manifest["targets"])], risks)
         if differences:
             title = f"Difference from {against}, run by run"
             print_table(title, ["Plan", "Both stable", *headings], differences, text_columns=2)
     for note in batch.notes:
-        say(note)
+        say_wrapped(note, "- ")
     say(f"Results are in {batch.folder}. Start with summary.csv.")
 
 
@@ -95,7 +99,7 @@ def _word(verdict: dict[str, Any]) -> str:
 
 
 def _number(value: float, decimals: int, sign: str = "") -> str:
-    return _NONE if math.isnan(value) else f"{value:{sign}z,.{decimals}f}"
+    return figure(value, f"{sign}z,.{decimals}f")
 
 
 def _estimate(row: dict[str, Any], column: str, sign: str = "") -> str:
@@ -106,18 +110,14 @@ def _estimate(row: dict[str, Any], column: str, sign: str = "") -> str:
 
 def _risks(verdict: dict[str, Any], own: dict[str, dict[str, Any]]) -> Sequence[str]:
     failed = f" (+{verdict['failed']:,} failed)" if verdict["failed"] else ""
-    tails = [(own["days_per_teu"], "p95", 2), (own[_GENERALISED], "worst5_mean", 1)]
+    tails = [(own["days_per_teu"], "p95", 2), (own[GENERALISED], "worst5_mean", 1)]
     return [
         f"{verdict['replications']:,}{failed}",
-        _percent(verdict["unstable_share"]),
+        figure(verdict["unstable_share"], ".1%"),
         *(_number(row[key], n) if row["enough_for_tails"] else "too few" for row, key, n in tails),
     ]
 
 
 def _chance(row: dict[str, Any]) -> str:
-    chance, low, high = (_percent(row[key]) for key in ("chance", "ci95_low", "ci95_high"))
-    return f"{chance} ({low} to {high})" if row["replications"] else _NONE
-
-
-def _percent(share: float) -> str:
-    return _NONE if math.isnan(share) else f"{share:.1%}"
+    chance, low, high = (figure(row[key], ".1%") for key in ("chance", "ci95_low", "ci95_high"))
+    return f"{chance} ({low} to {high})" if row["replications"] else NONE

@@ -1,14 +1,23 @@
 """The `linertwin` command. Commands import what they need only when run, so help is instant."""
 
-import importlib
 import io
-import pkgutil
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperArgument, TyperCommand
 
-from linertwin._cli import commands
+from linertwin._cli.commands import (
+    batches,
+    calibrating,
+    hardening,
+    inputs,
+    planning,
+    reports,
+    simulating,
+    studies,
+)
 from linertwin._cli.console import say, warn
 from scenarios.errors import LinertwinError
 from scenarios.version import VERSION
@@ -31,16 +40,50 @@ def _options(
     """
 
 
+class _Command(TyperCommand):
+    """Help names an argument as the manual does, without typer's braces and Python type."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        own = [param for param in self.params if isinstance(param, TyperArgument)]
+        return [*(str(x.metavar) if x.required else f"[{x.metavar}]" for x in own), "[OPTIONS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if record := param.get_help_record(ctx):
+                is_argument = isinstance(param, TyperArgument)
+                row = (str(param.metavar), record[1]) if is_argument else record
+                sections.setdefault("Arguments" if is_argument else "Options", []).append(row)
+        for title, rows in sorted(sections.items()):
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+
+def _group(commands: dict[str, Callable[..., None]], **settings: Any) -> typer.Typer:
+    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, **settings)
+    for name, command in commands.items():
+        group.command(name, cls=_Command)(command)
+    return group
+
+
 def build_app() -> typer.Typer:
-    app = typer.Typer(
-        callback=_options,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-    )
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    commands: dict[str, Callable[..., None]] = {
+        "study": studies.study,
+        "plan": planning.plan,
+        "frontier": planning.frontier,
+        "simulate": simulating.simulate,
+        "batch": batches.batch,
+        "harden": hardening.harden,
+        "report": reports.report,
+        "reproduce": reports.reproduce,
+        "list": inputs.list_bundled,
+        "init": inputs.init,
+        "check": inputs.check,
+        "calibrate": calibrating.calibrate,
+    }
+    app = _group(commands, callback=_options, add_completion=False, pretty_exceptions_enable=False)
+    importers = _group({"linerlib": inputs.linerlib}, help="Make a case from another tool's files.")
+    app.add_typer(importers, name="import")
     return app
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from scenarios.errors import InputError, LinertwinError
 from scenarios.version import VERSION
 from scenarios.workers import WorkerDiedError
-from twin.batch.jobs import Inputs, Outcome, run_job
+from twin.batch.jobs import Inputs, JobResult, run_job
 from twin.batch.runners import Runner
 
 _CONNECT_SECONDS = 10
@@ -68,10 +68,10 @@ class _Cluster:
             self._threads, self._counted = threads, time.monotonic()
         return sum(self._threads.values())
 
-    def submit(self, inputs: Inputs, replications: Sequence[int]) -> Future[Outcome]:
+    def submit(self, inputs: Inputs, replications: Sequence[int]) -> Future[JobResult]:
         from distributed import KilledWorker
 
-        future: Future[Outcome] = Future()
+        future: Future[JobResult] = Future()
 
         def pass_on(task: Any) -> None:
             try:

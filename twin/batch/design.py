@@ -2,10 +2,8 @@
 
 import itertools
 import math
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError
@@ -13,9 +11,9 @@ from scenarios.files import PathLike
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.scenario_files import load_scenario, with_setting
+from twin.batch.arguments import as_list, checked_seed, checked_weeks
 from twin.batch.plan_sources import PlanSources, gather_plans
 from twin.batch.policy_code import policy_fingerprint
-from twin.clock import MAX_WEEKS
 from twin.policies import DEFAULT_POLICY, Policy, load_policy
 from twin.simulation import Twin
 
@@ -64,8 +62,8 @@ def make_design(
     weeks: int,
 ) -> Design:
     gathered = gather_plans(plans)
-    unswept = _by_name("scenario", map(load_scenario, _listed(scenarios)))
-    chosen = _listed(DEFAULT_POLICY if policies is None else policies)
+    unswept = load_scenarios(scenarios)
+    chosen = as_list(DEFAULT_POLICY if policies is None else policies)
     by_policy = _by_name("policy", map(load_policy, chosen))
     values = {setting: _swept(setting, given) for setting, given in (sweep or {}).items()}
     own = {
@@ -94,27 +92,17 @@ def make_design(
         scenarios=_by_name("scenario", (scenario for scenario, _ in varied)),
         settings={scenario.name: settings for scenario, settings in varied},
         policies=by_policy,
-        seed=whole_number("seed", seed, 0, 2**63 - 1),
-        weeks=whole_number("weeks", weeks, 1, MAX_WEEKS),
+        seed=checked_seed(seed),
+        weeks=checked_weeks(weeks),
     )
     for combination in design.combinations:
         Twin(*design.parts(combination), weeks=design.weeks)
     return design
 
 
-def whole_number(name: str, value: object, least: int, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)
-
-
-def _listed(sources: Any) -> list[Any]:
-    is_one = isinstance(sources, str | os.PathLike | Scenario) or not isinstance(sources, Iterable)
-    return [sources] if is_one else list(sources)
+def load_scenarios(sources: ScenarioSources) -> dict[str, Scenario]:
+    """At least one, each under a name of its own."""
+    return _by_name("scenario", map(load_scenario, as_list(sources)))
 
 
 def _by_name(noun: str, things: Iterable[Any]) -> dict[str, Any]:
@@ -126,7 +114,7 @@ def _by_name(noun: str, things: Iterable[Any]) -> dict[str, Any]:
                 f"'{thing.name}' is the name of more than one {noun}. Give each its own name."
             )
     if not named:
-        raise InputError(f"There is no {noun} to run. Name at least one.")
+        raise InputError(f"There is no {noun} to run. Name at least one {noun}.")
     return named
 
 

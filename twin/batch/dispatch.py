@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scenarios.progress import Progress
 from scenarios.workers import WorkerDiedError
 from twin.batch.design import Combination, Design
-from twin.batch.jobs import Inputs, Outcome, pack
+from twin.batch.jobs import Inputs, JobResult, pack
 from twin.batch.records import Record
 from twin.batch.runners import Runner
 from twin.batch.store import Store
@@ -31,7 +31,7 @@ class Dispatcher:
 
     def __init__(self, design: Design, store: Store, runner: Runner, progress: Progress) -> None:
         self._design, self._store, self._runner, self._progress = design, store, runner, progress
-        self._in_hand: dict[Future[Outcome], _Job] = {}
+        self._in_hand: dict[Future[JobResult], _Job] = {}
         self._job_size: dict[Combination, int] = {}
         self._done = self._total = 0
         self._idle = False
@@ -89,7 +89,7 @@ class Dispatcher:
             self._done += len(arrived)
             self._progress(_STAGE, self._done, self._total)
 
-    def _records(self, job: _Job, future: Future[Outcome]) -> list[Record]:
+    def _records(self, job: _Job, future: Future[JobResult]) -> list[Record]:
         try:
             records, seconds = future.result()
         except WorkerDiedError as error:

@@ -1,6 +1,5 @@
-"""Claiming a batch's folder: one writer, one set of inputs, and a copy of each input."""
+"""A batch's folder: one set of inputs, a copy of each, and the commands that repeat them."""
 
-import hashlib
 import json
 import platform
 import re
@@ -10,19 +9,17 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from scenarios.errors import InputError, LinertwinError
-from scenarios.files import check_free_folder, write_text
+from scenarios.files import write_text
 from scenarios.scenario import Scenario
 from scenarios.version import VERSION
+from twin.batch.claims import claimed, digest
 from twin.batch.design import Combination, Design, spelt
 from twin.batch.manifest import Manifest, Stored, StoredScenario, holds_batch, read_manifest
 from twin.batch.policy_code import policy_fingerprint
 from twin.batch.store import remove_store
 from twin.policies import POLICIES
 
-_LOCK = ".lock"
 _SCRATCH = ".*.partial*"
 _LIBRARIES = ("numpy", "scipy", "simpy", "pandas", "pyarrow")
 
@@ -97,33 +94,13 @@ def repeat_command(
 @contextmanager
 def claim(folder: Path, design: Design, wanted: Manifest, overwrite: bool) -> Iterator[Manifest]:
     """Hold the folder for this batch, and yield the manifest to write when it is finished."""
-    check_free_folder(folder, overwrite=True)
-    if folder.is_dir() and not holds_batch(folder):
-        ours = {folder / _LOCK, *folder.glob(_SCRATCH)}
-        if set(folder.iterdir()) - ours:
-            raise InputError(f"{folder} holds files, but no batch. Choose a new or empty folder.")
-    # The system drops this lock when its process ends, however it ends.
-    lock = FileLock(folder / _LOCK, timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"Another batch is writing in {folder}. Wait for it to end, or choose another folder."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written ({error.strerror}). Choose another folder."
-        ) from None
-    try:
+    with claimed(folder, "batch", is_ours=holds_batch(folder), harmless=[_SCRATCH]):
         yield _prepared(folder, design, wanted, overwrite)
-    finally:
-        lock.release()
 
 
 def scenario_fingerprint(scenario: Scenario) -> str:
     # Keys stay in their order, because a later group of ports overrides an earlier one.
-    return _digest(json.dumps(scenario.model_dump(exclude={"name", "description"})))
+    return digest(json.dumps(scenario.model_dump(exclude={"name", "description"})))
 
 
 def _prepared(folder: Path, design: Design, wanted: Manifest, overwrite: bool) -> Manifest:
@@ -197,8 +174,4 @@ def _policy_in_python(manifest: Manifest, policy: str) -> str:
 def _file(kind: str, name: str) -> str:
     """A file name that is safe, and no other name's, on every file system."""
     stem = re.sub(r"[^a-z0-9._-]+", "-", name.lower())[:60].strip(".-")
-    return f"{kind}/{stem if stem == name else f'{stem}-{_digest(name)[:8]}'}.json"
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    return f"{kind}/{stem if stem == name else f'{stem}-{digest(name)[:8]}'}.json"

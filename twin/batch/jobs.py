@@ -38,7 +38,7 @@ class Inputs(NamedTuple):
     seed: int
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     records: list[Record]
     seconds: float
 
@@ -64,7 +64,7 @@ def pickled(policy: Policy) -> bytes:
         ) from None
 
 
-def run_job(inputs: Inputs, replications: Sequence[int]) -> Outcome:
+def run_job(inputs: Inputs, replications: Sequence[int]) -> JobResult:
     twin = _twin(inputs)
     started = time.perf_counter()
     records = []
@@ -76,7 +76,7 @@ def run_job(inputs: Inputs, replications: Sequence[int]) -> Outcome:
                 _last.alike = record
         except Exception as error:
             records.append(Record(replication, error=f"{type(error).__name__}: {error}"))
-    return Outcome(records, time.perf_counter() - started)
+    return JobResult(records, time.perf_counter() - started)
 
 
 def forget() -> None:

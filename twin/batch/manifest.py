@@ -5,13 +5,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from scenarios.errors import InputError
-from scenarios.files import read_json, to_json, write_text
-from scenarios.schema import Frozen, parse
+from scenarios.files import to_json, write_text
+from scenarios.formats import holds, read_stored
+from scenarios.schema import Frozen
+from twin.batch.kinds import index_file, not_a
 
-MANIFEST = "manifest.json"
-FORMAT = "linertwin-batch"
-FORMAT_VERSION = 1
+MANIFEST = index_file("batch")
 
 
 class Stored(Frozen):
@@ -50,19 +49,10 @@ class Manifest(Frozen):
 
 
 def holds_batch(folder: Path) -> bool:
-    if not (folder / MANIFEST).is_file():
-        return False
-    data = read_json(folder / MANIFEST)
-    return isinstance(data, dict) and data.get("format") == FORMAT
+    return holds(Manifest, folder / MANIFEST)
 
 
 def read_manifest(folder: Path) -> Manifest:
-    if not holds_batch(folder):
-        raise InputError(f"{folder} holds no batch. Name a folder that `linertwin batch` wrote.")
-    data = read_json(path := folder / MANIFEST)
-    if (version := data.get("format_version")) != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format_version is {version}, but this linertwin reads version "
-            f"{FORMAT_VERSION}. Upgrade linertwin if a newer one wrote the batch."
-        )
-    return parse(Manifest, data, path)
+    if (manifest := read_stored(Manifest, folder / MANIFEST)) is None:
+        raise not_a("batch", folder)
+    return manifest

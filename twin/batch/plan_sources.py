@@ -10,6 +10,7 @@ from scenarios.errors import InputError
 from scenarios.files import PathLike
 from scenarios.plan import Plan
 from scenarios.plan_files import load_plan
+from twin.batch.kinds import kind_of
 from twin.batch.manifest import MANIFEST, holds_batch, read_manifest
 
 
@@ -67,8 +68,10 @@ def _found(source: object) -> Iterator[tuple[Plan, str]]:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    if holds_batch(folder):
-        return [folder / entry.file for entry in read_manifest(folder).plans.values()]
+    # A study's batch has the user's own plans as well as the frontier's.
+    for batch in (folder, *([folder / "batch"] if kind_of(folder) == "study" else [])):
+        if holds_batch(batch):
+            return [batch / entry.file for entry in read_manifest(batch).plans.values()]
     for patterns in (_PLACES, ("*.json",)):
         found = [file for pattern in patterns for file in sorted(folder.glob(pattern))]
         if files := [f for f in found if not f.name.startswith(".") and f.name != MANIFEST]:

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from scenarios.workers import Workers
-from twin.batch.jobs import Inputs, Outcome, forget, run_job
+from twin.batch.jobs import Inputs, JobResult, forget, run_job
 
 
 class Runner(NamedTuple):
     """`cores` says how many jobs can run at once just now. `travels`: jobs leave this process."""
 
-    submit: Callable[[Inputs, Sequence[int]], Future[Outcome]]
+    submit: Callable[[Inputs, Sequence[int]], Future[JobResult]]
     cores: Callable[[], int]
     travels: bool = True
 

@@ -1,1 +1,1 @@
-"""Each module here has a `register(app)` that adds its commands."""
+"""The commands. Each reads its options, calls one verb of the API and prints the result."""

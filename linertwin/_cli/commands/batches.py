@@ -1,81 +1,57 @@
-"""The `batch` command."""
+"""`linertwin batch`."""
 
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from linertwin._cli.console import (
-    JsonOption,
-    OverwriteOption,
-    SeedOption,
-    WeeksOption,
-    WorkersOption,
-    print_json,
-    progress_bars,
-    warn,
-)
-from scenarios.errors import InputError, LinertwinError, suggest
-
-_FAILURES_SHOWN = 3
+import linertwin
+from linertwin._cli import options
+from linertwin._cli.console import print_json, warn
+from linertwin._cli.long_jobs import refuse_failures, resumable
+from linertwin._cli.options import argument, option
+from scenarios.errors import InputError, suggest
 
 
 def batch(
-    plans: Annotated[
-        list[Path],
-        typer.Argument(metavar="PLAN_OR_DIR...", help="Plan files, or folders of results."),
-    ],
-    scenario: Annotated[
-        list[str], typer.Option(metavar="NAME", help="A bundled name or a file. Repeat for more.")
-    ],
-    replications: Annotated[
-        int, typer.Option(help="Runs of each combination; with --precision, the most to run.")
-    ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write, or to resume.")],
-    policy: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME", help="How the carrier reacts. Repeat for more.", show_default="recover"
-        ),
-    ] = None,
+    plans: Annotated[list[Path], argument("PLAN_OR_DIR...", "Plan files, or folders of results.")],
+    scenario: options.Scenarios,
+    replications: options.Replications,
+    out: options.Out,
+    policy: options.Policies = options.RECOVER,
     sweep: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="SETTING=A,B",
-            help="Vary a scenario's setting: disruptions.strike.days=5,10,20. Repeat for a grid.",
+        option(
+            "SETTING=A,B",
+            "Vary a scenario's setting, as in disruptions.strike.days=5,10. Repeat it for a grid.",
         ),
     ] = None,
     target: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="RULE", help='Give the chance of missing it. Use quotes: "days_per_teu<=25".'
-        ),
+        option("RULE", 'Give the chance of missing it. Use quotes: "days_per_teu<=25".'),
     ] = None,
     precision: Annotated[
         float | None,
-        typer.Option(help="Stop when each 95% interval is within this share of its mean: 0.01."),
-    ] = None,
-    baseline: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PLAN_NAME", help="Compare the others with it.", show_default="the best plan"
+        option(
+            "SHARE",
+            "Stop before --replications once each 95% interval is this close to its mean; "
+            "0.01 is 1%.",
         ),
     ] = None,
-    seed: SeedOption = 1,
-    weeks: WeeksOption = 52,
-    workers: WorkersOption = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
+    baseline: Annotated[
+        str | None, option("NAME", "The plan to compare the others with; by default the best.")
     ] = None,
-    overwrite: OverwriteOption = False,
-    as_json: JsonOption = False,
+    weeks: options.Weeks = 52,
+    seed: options.Seed = 1,
+    workers: options.Workers = None,
+    scheduler: Annotated[
+        str | None, option("ADDRESS", "Run on this Dask scheduler's cluster.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Execute plans many times under each scenario, and give statistics.
+    """Execute plans many times, and give statistics.
 
     The same command resumes a batch that was stopped, and a larger --replications extends it.
     """
-    from linertwin._api import batches
     from linertwin._cli.batch_output import batch_as_json, print_batch
     from twin.batch.plan_sources import gather_plans
 
@@ -84,44 +60,30 @@ def batch(
         raise InputError(
             f"--baseline: no plan is named '{baseline}'. {suggest(baseline, gathered)}"
         )
-    try:
-        with progress_bars() as progress, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".* replications failed")  # They are listed below.
-            result = batches.batch(
-                gathered.values(),
-                scenarios=scenario,
-                replications=replications,
-                policies=policy or None,
-                sweep=_sweep(sweep or []),
-                seed=seed,
-                weeks=weeks,
-                targets=target or (),
-                precision=precision,
-                workers=workers,
-                scheduler=scheduler,
-                out=out,
-                overwrite=overwrite,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        again = "the same command" + (", without --overwrite," if overwrite else "")
-        raise LinertwinError(
-            f"Interrupted. The replications stored in {out} are kept: run {again} to go on."
-        ) from None
-    if as_json:
+    with resumable(out, overwrite, "Finished replications") as progress:
+        result = linertwin.batch(
+            gathered.values(),
+            scenarios=scenario,
+            replications=replications,
+            policies=policy,
+            sweep=_sweep(sweep or []),
+            seed=seed,
+            weeks=weeks,
+            targets=target or (),
+            precision=precision,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    if json:
         print_json(batch_as_json(result, baseline))
         for note in result.notes:
             warn(note)
     else:
         print_batch(result, baseline)
-    if len(result.failures):
-        shown = result.failures.head(_FAILURES_SHOWN)
-        for error, command in zip(shown["error"], shown["command"], strict=True):
-            warn(f"\n{error}\n  Repeat it with: {command}")
-        raise LinertwinError(
-            f"Failed replications: {len(result.failures):,}, listed in {out / 'failures.csv'}. "
-            "Running the batch again retries them."
-        )
+    refuse_failures(result)
 
 
 def _sweep(texts: list[str]) -> dict[str, list[Any]]:
@@ -138,7 +100,3 @@ def _sweep(texts: list[str]) -> dict[str, list[Any]]:
             )
         sweep.setdefault(setting, []).extend(map(setting_value, words))
     return sweep
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(batch)

@@ -1,68 +1,64 @@
-"""`calibrate`."""
+"""`linertwin calibrate`."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import typer
-
 import linertwin
-from linertwin._cli.console import JsonOption, OverwriteOption, print_json, print_table, say
+from linertwin._cli import options
+from linertwin._cli.console import figure, print_json, print_table, say
+from linertwin._cli.options import argument, flag, option
 from scenarios.errors import InputError
 
 if TYPE_CHECKING:
-    from linertwin._api.calibrating import Calibration
+    from analysis.calibration_files import Calibration
 
 _TITLES = {"entry_wait": "Waits to enter", "handling_time": "Times at work"}
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def calibrate(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="Port calls, as CSV or a workbook.")],
-    port: Annotated[str, _option("COLUMN", "The port of each call.")],
-    date: Annotated[str | None, _option("COLUMN", "Its date; by default its first time.")] = None,
-    wait: Annotated[str | None, _option("COLUMN", "Hours waited to enter.")] = None,
-    wait_from: Annotated[str | None, _option("COLUMN", "Or: when the wait began.")] = None,
-    wait_to: Annotated[str | None, _option("COLUMN", "When it ended.")] = None,
-    handling: Annotated[str | None, _option("COLUMN", "Hours at work.")] = None,
-    handling_from: Annotated[str | None, _option("COLUMN", "Or: when work began.")] = None,
-    handling_to: Annotated[str | None, _option("COLUMN", "When it ended.")] = None,
-    moves: Annotated[str | None, _option("COLUMN", "Cargo moved, to allow for call size.")] = None,
-    planned: Annotated[str | None, _option("COLUMN", "Or: the hours of work planned.")] = None,
-    case: Annotated[
-        str | None, typer.Option("--case", metavar="CASE", help="Match ports to this case's.")
-    ] = None,
+    log: Annotated[Path, argument("LOG", "Port calls, as CSV or a workbook.")],
+    port: Annotated[str, option("COLUMN", "The port of each call.")],
+    date: Annotated[str | None, option("COLUMN", "Its date; by default its first time.")] = None,
+    wait: Annotated[str | None, option("COLUMN", "Hours waited to enter.")] = None,
+    wait_from: Annotated[str | None, option("COLUMN", "Or: when the wait began.")] = None,
+    wait_to: Annotated[str | None, option("COLUMN", "When it ended.")] = None,
+    handling: Annotated[str | None, option("COLUMN", "Hours at work.")] = None,
+    handling_from: Annotated[str | None, option("COLUMN", "Or: when work began.")] = None,
+    handling_to: Annotated[str | None, option("COLUMN", "When it ended.")] = None,
+    moves: Annotated[str | None, option("COLUMN", "Cargo moved, to allow for call size.")] = None,
+    planned: Annotated[str | None, option("COLUMN", "Or: the hours of work planned.")] = None,
+    case: Annotated[str | None, option("CASE", "Match ports to this case's.", "--case")] = None,
     port_map: Annotated[
         list[str] | None,
-        typer.Option("--map", metavar="NAME=CODE", help="A logged port's code; * is any text."),
+        option("NAME=CODE", "A logged port's code; * is any text. Repeat it for several.", "--map"),
     ] = None,
     hold_out_from: Annotated[
-        str | None, _option("DATE", "Test on calls from this date; by default the last quarter.")
+        str | None, option("DATE", "Test on calls from this date; by default the last quarter.")
     ] = None,
     refit: Annotated[
-        bool, typer.Option("--refit", help="After the test, fit the scenario on all calls.")
+        bool, flag("--refit", "After the test, fit the scenario on all calls.")
     ] = False,
     distribution: Annotated[
-        str, _option("NAME", "empirical, gamma, lognormal or exponential.")
+        str, option("NAME", "empirical, gamma, lognormal or exponential.")
     ] = "empirical",
-    extends: Annotated[str, _option("SCENARIO", "Supplies whatever is not fitted.")] = "normal",
-    blank_wait: Annotated[str | None, _option("zero|skip", "What a blank wait means.")] = None,
-    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/2020.")] = None,
-    decimal_mark: Annotated[str | None, _option(".|,", "For numbers like 1,234.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Code page, if not Unicode.")] = None,
+    extends: Annotated[str, option("NAME", "The scenario for whatever is not fitted.")] = "normal",
+    blank_wait: Annotated[str | None, option("zero|skip", "What a blank wait means.")] = None,
+    date_order: Annotated[str | None, option("dmy|mdy|ymd", "For dates like 01/02/2020.")] = None,
+    decimal_mark: Annotated[str | None, option(".|,", "For numbers like 1,234.")] = None,
+    encoding: Annotated[str | None, option("NAME", "Code page, if not Unicode.")] = None,
     skip_bad_rows: Annotated[
-        bool, typer.Option("--skip-bad-rows", help="Leave out and count rows that are wrong.")
+        bool, flag("--skip-bad-rows", "Leave out and count rows that are wrong.")
     ] = False,
-    out: Annotated[Path, _option("FILE.toml", "The scenario; its plot goes beside it.")] = Path(
+    out: Annotated[Path, option("FILE.toml", "The scenario; its plot goes beside it.")] = Path(
         "calibrated.toml"
     ),
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Fit entry waits and handling times by port to a log of calls, and test the fit."""
+    """Fit a scenario to a log of port calls, and test the fit.
+
+    It fits entry waits and handling times by port on the earlier calls, and tests on the later.
+    """
     # `calibrate` checks the choices itself, so that Python users get the same messages.
     result = linertwin.calibrate(
         log,
@@ -87,15 +83,7 @@ def calibrate(
         overwrite=overwrite,
     )
     if json:
-        print_json(
-            {
-                "scenario_file": str(result.scenario_file),
-                "plot_file": str(result.plot_file),
-                "held_out_from": result.held_out_from.isoformat(),
-                "held_out": result.held_out.to_dict("records"),
-                "warnings": result.warnings,
-            }
-        )
+        print_json(result.summary())
     else:
         _show(result)
 
@@ -118,9 +106,6 @@ def _pair(entry: str) -> tuple[str, str]:
 
 
 def _show(result: "Calibration") -> None:
-    def figure(value: float, form: str) -> str:
-        return "-" if math.isnan(value) else format(value, form)
-
     columns = {
         "fitted_calls": ("Calls\nfitted", ",d"),
         "held_out_calls": ("Held\nout", ",d"),
@@ -144,7 +129,3 @@ def _show(result: "Calibration") -> None:
     for warning in result.warnings:
         say(f"Warning: {warning}")
     say(f"Wrote {result.scenario_file} and {result.plot_file}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(calibrate)

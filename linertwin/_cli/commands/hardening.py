@@ -1,109 +1,85 @@
 """`linertwin harden`."""
 
-from pathlib import Path
-from typing import Annotated, Any, cast
+import shlex
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import typer
+import linertwin
+from linertwin._cli import options
+from linertwin._cli.console import figure, print_json, print_table, say, say_wrapped
+from linertwin._cli.long_jobs import resumable
+from linertwin._cli.options import flag, option
+from scenarios.bundled import DEFAULT_CASE
 
-from linertwin._cli.console import (
-    DEFAULT_CASE,
-    CaseArgument,
-    JsonOption,
-    OverwriteOption,
-    SeedOption,
-    WeeksOption,
-    WorkersOption,
-    print_json,
-    print_table,
-    progress_bars,
-    say,
-    warn,
-)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(harden)
+if TYPE_CHECKING:
+    from analysis.hardening.result import Hardening
 
 
 def harden(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write, or to resume.")],
-    case: CaseArgument = DEFAULT_CASE,
-    scenario: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME", help="A bundled name or a file. Repeat for more.", show_default="normal"
-        ),
-    ] = None,
-    constraints: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME", help="A constraint set. Repeat to combine.", show_default="baseline"
-        ),
-    ] = None,
-    policy: Annotated[
-        str, typer.Option(metavar="NAME", help="How the carrier reacts.")
-    ] = "recover",
+    out: options.Out,
+    case: options.Case = DEFAULT_CASE,
+    constraints: options.Constraints = options.BASELINE,
+    scenario: options.Scenarios = options.NORMAL,
+    policy: options.Policy = "recover",
     objective: Annotated[
-        str, typer.Option(metavar="mean|worst5", help="Minimise the mean, or that of the worst 5%.")
+        str, option("mean|worst5", "Minimise the mean, or that of the worst 5%.")
     ] = "mean",
-    frontier: Annotated[
-        bool, typer.Option("--frontier", help="Harden every α's plan too.")
-    ] = False,
-    replications: Annotated[
-        int | None,
-        typer.Option(help="Fresh runs that confirm the winner.", show_default="40; 100 for worst5"),
-    ] = None,
+    frontier: Annotated[bool, flag("--frontier", "Harden every α's plan too.")] = False,
+    replications: options.OptionalReplications = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(
-            metavar="SECONDS", help="For the whole job.", show_default="570; 1800 with --frontier"
-        ),
+        option("SECONDS", "For the whole job: by default 570, or 1800 with --frontier."),
     ] = None,
-    weeks: WeeksOption = 52,
-    seed: SeedOption = 1,
-    workers: WorkersOption = None,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    weeks: options.Weeks = 52,
+    seed: options.Seed = 1,
+    workers: options.Workers = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Find the plan that is best when executed, and say what it buys.
+    """Find the plan that is best when executed, and what it buys.
 
-    The same command resumes a search that was stopped.
+    Fresh replications confirm the winner: by default 40, or 100 for worst5.
+
+    The same command resumes a stopped search. A larger --replications or --time-limit extends it.
     """
-    from linertwin._api import hardening, studies
-
-    try:
-        with progress_bars() as progress:
-            result = hardening.harden(
-                case,
-                scenarios=scenario or "normal",
-                constraints=constraints or "baseline",
-                policy=policy,
-                objective=cast("Any", objective),
-                frontier=frontier,
-                replications=replications,
-                time_limit=time_limit,
-                weeks=weeks,
-                seed=seed,
-                workers=workers,
-                out=out,
-                overwrite=overwrite,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        warn(f"Stopped. What was done is kept in {out}, and the same command goes on from there.")
-        raise typer.Exit(1) from None
-    studies.report(result, out=out / "report.html")
+    with resumable(out, overwrite, "Finished solves and runs") as progress:
+        found = linertwin.harden(
+            case,
+            scenarios=scenario,
+            constraints=constraints,
+            policy=policy,
+            objective=cast("Any", objective),  # `harden` checks it, with a suggestion.
+            frontier=frontier,
+            replications=replications,
+            time_limit=time_limit,
+            weeks=weeks,
+            seed=seed,
+            workers=workers,
+            out=out,
+            overwrite=overwrite,
+            progress=progress,
+        )
     if json:
-        print_json(result.summary())
+        print_json(found.summary())
         return
+    _show(found)
+    plan = str(out / "plan.json")
+    say(f"\nPlan: {plan}{'' if found.improved else ' (unhardened)'}\nReport: {found.report}")
+    named = (word for name in scenario for word in ("--scenario", name))
+    words = ["linertwin", "batch", "YOURS.json", plan, *named, "--policy", policy]
+    say(f"To compare it with a plan of yours: {shlex.join(words)} --replications 100 --out DIR")
+
+
+def _show(found: "Hardening") -> None:
     print_table(
         "",
-        ["After each lever (search seeds)", "Generalised USD/TEU", "Saving"],
+        ["After each lever (search seeds)", "Generalised USD/TEU", "Adds"],
         (
-            [str(row.lever), f"{row.generalised_cost_per_teu:,.0f}", f"{row.saving_share:.1%}"]
-            for row in result.levers.itertuples()
+            [lever, figure(usd), figure(share, ".1%")]
+            for lever, usd, share in found.levers.itertuples(index=False)
         ),
     )
-    for sentence in result.findings:
-        say(sentence)
-    say(f"\nPlan: {out / 'plan.json'}\nReport: {out / 'report.html'}")
+    for sentence in found.findings:
+        say_wrapped(sentence)
+    say()
+    for note in found.notes:
+        say_wrapped(note, "- ")

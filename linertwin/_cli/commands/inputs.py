@@ -1,67 +1,57 @@
-"""`init`, `check`, `list` and `import linerlib`."""
+"""`linertwin init`, `check`, `list` and `import linerlib`."""
 
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import typer
-
 import linertwin
-from linertwin._cli.console import (
-    DEFAULT_CASE,
-    CaseArgument,
-    JsonOption,
-    OverwriteOption,
-    print_json,
-    print_table,
-    say,
-)
+from linertwin._cli import options
+from linertwin._cli.console import print_json, print_table, say
+from linertwin._cli.options import argument, option
+from scenarios.bundled import DEFAULT_CASE, bundled
 
 if TYPE_CHECKING:
     from linertwin._api.inputs import Checked, Written
 
+_CASE_PLACE = "A new folder, or a name.xlsx."
+
 
 def init(
-    out: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or a name.xlsx.")],
+    out: Annotated[Path, argument("DIR", _CASE_PLACE)],
     source: Annotated[
-        str | None,
-        typer.Option(
-            "--from", metavar="CASE", help="Copy or convert this case instead of the starter."
-        ),
+        str | None, option("CASE", "Copy or convert this case instead of the starter.", "--from")
     ] = None,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Write a case to edit, as CSV and TOML or as one workbook."""
+    """Write a case to edit, as CSV and TOML or as a workbook."""
     written = linertwin.init(out, source=source, overwrite=overwrite)
     place = shlex.quote(str(out))
     _show(written, json, f"Wrote {out}", f"Edit it, then run: linertwin check {place}")
 
 
-def check(case: CaseArgument = DEFAULT_CASE, json: JsonOption = False) -> None:
-    """List all of a case's problems, each with its place and its fix."""
-    step = f"Next: linertwin plan {shlex.quote(case)} --alpha 0.5"
+def check(case: options.Case = DEFAULT_CASE, json: options.Json = False) -> None:
+    """List a case's problems, each with its place and its fix."""
+    step = f"Next: linertwin plan {shlex.quote(case)}"
     _show(linertwin.check(case), json, f"{case} is valid", step)
 
 
 def linerlib(
-    data_dir: Annotated[Path, typer.Argument(metavar="DATA_DIR", help="LINERLIB's data folder.")],
-    instance: Annotated[str, typer.Option(metavar="NAME", help="Such as Baltic or WorldSmall.")],
-    rotations: Annotated[
-        Path, typer.Option(metavar="FILE", help="A published result log, or a rots.json.")
-    ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or a name.xlsx.")],
+    data_dir: Annotated[Path, argument("DATA_DIR", "LINERLIB's data folder.")],
+    instance: Annotated[str, option("NAME", "Such as Baltic or WorldSmall.")],
+    rotations: Annotated[Path, option("FILE", "A published result log, or a rots.json.")],
+    out: Annotated[Path, option("DIR", _CASE_PLACE)],
     demand: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Demand, in place of the instance's own.")
+        Path | None, option("FILE", "Demand, in place of the instance's own.")
     ] = None,
     capacity: Annotated[
         str | None,
-        typer.Option(metavar="base|low|high", help="Fleet variant. By default, the log's."),
+        option("base|low|high", "Fleet variant. By default, the log's."),
     ] = None,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Turn a LINERLIB instance and its rotations into a case and a deployment.csv."""
+    """Turn a LINERLIB instance into a case and a deployment.csv."""
     written = linertwin.import_linerlib(
         data_dir,
         instance=instance,
@@ -75,9 +65,8 @@ def linerlib(
     _show(written, json, f"Wrote {out}", f"Next: {shlex.join(plan)}")
 
 
-def list_bundled(json: JsonOption = False) -> None:
-    """Name the bundled cases, constraint sets, scenarios and policies."""
-    from scenarios.bundled import bundled
+def list_bundled(json: options.Json = False) -> None:
+    """List the bundled cases, constraints, scenarios and policies."""
     from twin.policies import POLICIES
 
     kinds = {
@@ -97,20 +86,10 @@ def list_bundled(json: JsonOption = False) -> None:
 
 
 def _show(result: "Checked | Written", json: bool, outcome: str, next_step: str) -> None:
-    case = result.case
-    facts: dict[str, Any] = {
-        "name": case.name,
-        "ports": len(case.ports),
-        "routes": len(case.routes),
-        "vessel_types": len(case.vessels),
-        "demands": len(case.demand),
-        "demand_teu": case.demand_teu,
-        "warnings": result.warnings,
-    }
     if json:
-        files = [str(path) for path in getattr(result, "files", ())]
-        print_json(facts | {"files": files} if files else facts)
+        print_json(result.summary())
         return
+    case = result.case
     say(
         f"{outcome}: {len(case.ports):,} ports, {len(case.routes):,} routes, {len(case.vessels):,} "
         f"vessel types and {len(case.demand):,} demands of {case.demand_teu:,.0f} TEU a week."
@@ -118,14 +97,3 @@ def _show(result: "Checked | Written", json: bool, outcome: str, next_step: str)
     for warning in result.warnings:
         say(f"Warning: {warning}")
     say(next_step)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(init)
-    app.command()(check)
-    app.command("list")(list_bundled)
-    importers = typer.Typer(
-        help="Make a case from another tool's files.", no_args_is_help=True, rich_markup_mode=None
-    )
-    importers.command()(linerlib)
-    app.add_typer(importers, name="import")

@@ -3,33 +3,17 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from linertwin._cli.console import (
-    DEFAULT_CASE,
-    CaseArgument,
-    JsonOption,
-    OverwriteOption,
-    WorkersOption,
-    print_json,
-    print_table,
-    progress_bars,
-    say,
-    warn,
-)
+import linertwin
+from linertwin._cli import options
+from linertwin._cli.console import figure, print_json, print_table, say, warn
+from linertwin._cli.long_jobs import progress_bars
+from linertwin._cli.options import option
+from scenarios.bundled import DEFAULT_CASE
 from scenarios.files import check_free
 
 if TYPE_CHECKING:
     from optimiser.frontier import Frontier
     from scenarios.plan import Plan
-
-GapOption = Annotated[
-    float, typer.Option(help="Stop when this close to the optimum; 0.001 is 0.1%.")
-]
-StartOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Improve on this plan or table of services.")
-]
-SolverOption = Annotated[str, typer.Option(help="Any solver that Pyomo finds, such as glpk.")]
 
 _STOPPED = {
     "time_limit": "The time limit ended the search",
@@ -38,60 +22,36 @@ _STOPPED = {
 }
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(plan)
-    app.command()(frontier)
-
-
 def plan(
-    case: CaseArgument = DEFAULT_CASE,
-    alpha: Annotated[
-        float | None,
-        typer.Option(
-            help="Weight on time, from 0 (cheapest) to 1 (fastest).",
-            show_default="least generalised cost",
-        ),
-    ] = None,
+    case: options.Case = DEFAULT_CASE,
+    alpha: options.Alpha = None,
     value_of_time: Annotated[
         float | None,
-        typer.Option(help="USD per TEU and day, in place of --alpha.", show_default="the case's"),
+        option("USD", "Worth of a day for one TEU, in place of --alpha and of the case's own."),
     ] = None,
-    constraints: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="A bundled constraint set or a TOML file. Repeat it, or write a+b, to combine.",
-            show_default="baseline",
+    constraints: options.Constraints = options.BASELINE,
+    co2_cap: Annotated[float | None, option("TONNES", "Most CO₂ a week.")] = None,
+    gap: options.Gap = 0.001,
+    time_limit: options.SolveTimeLimit = None,
+    deployment: Annotated[
+        Path | None, option("FILE", "Keep this table of services, and only route the cargo.")
+    ] = None,
+    start: options.Start = None,
+    solver: options.Solver = "highs",
+    export: Annotated[Path | None, option("FILE", "Also write the model, as .lp or .mps.")] = None,
+    out: Annotated[
+        Path | None,
+        option(
+            "PLAN.json", "The file to write. The plan takes its name, unless that is plan.json."
         ),
     ] = None,
-    co2_cap: Annotated[
-        float | None, typer.Option(metavar="TONNES", help="Most CO₂ a week.")
-    ] = None,
-    gap: GapOption = 0.001,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Then keep the best plan so far.")
-    ] = None,
-    deployment: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Keep this table of services, and only route the cargo."),
-    ] = None,
-    start: StartOption = None,
-    solver: SolverOption = "highs",
-    export: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write the model, as .lp or .mps.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="Write the plan here.")
-    ] = None,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
     """Find the best deployment, or route the cargo over today's.
 
-    Ctrl-C keeps the best plan so far.
+    With no --alpha, the plan has the least generalised cost. Ctrl-C keeps the best plan so far.
     """
-    import linertwin
-
     if out:
         check_free(out, overwrite)
     with progress_bars() as progress:
@@ -99,7 +59,7 @@ def plan(
             case,
             alpha=alpha,
             value_of_time=value_of_time,
-            constraints=constraints or "baseline",
+            constraints=constraints,
             co2_cap=co2_cap,
             gap=gap,
             time_limit=time_limit,
@@ -111,13 +71,16 @@ def plan(
             progress=progress,
         )
     if out:
+        # Results then call it what its author does. "plan" would say less than its own name.
+        if (name := out.stem.strip()[:150]).lower() not in ("", "plan"):
+            found = found.replace(name=name)
         found.save(out, overwrite=overwrite)
     if found.status in _STOPPED:
         warn(f"{_STOPPED[found.status]}. This plan is within {found.gap:.2%} of the optimum.")
     if json:
         print_json(found.summary())
         return
-    _show_plan(found)
+    _show_plan(found, is_weight_given=alpha is not None)
     if deployment:
         say("The services are as given: the status and gap concern only the cargo's routing.")
     if export:
@@ -126,50 +89,34 @@ def plan(
 
 
 def frontier(
-    case: CaseArgument = DEFAULT_CASE,
-    constraints: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="A bundled constraint set or a TOML file. Repeat it for a frontier of each; "
-            "write a+b to combine two.",
-            show_default="baseline",
-        ),
-    ] = None,
-    alpha: Annotated[
-        list[float] | None,
-        typer.Option(help="A weight on time. Repeat it for several.", show_default="0, 0.1 … 1"),
-    ] = None,
+    case: options.Case = DEFAULT_CASE,
+    constraints: options.ConstraintSets = options.BASELINE,
+    alpha: options.Alphas = None,
     time_steps: Annotated[
-        int, typer.Option(help="Add this many limits on transit time, for plans that no α finds.")
+        int, option("N", "Add this many limits on transit time, for plans that no α finds.")
     ] = 0,
     co2_steps: Annotated[
-        int, typer.Option(help="Add this many CO₂ caps, down to the lowest reachable.")
+        int, option("N", "Add this many CO₂ caps, down to the lowest reachable.")
     ] = 0,
-    gap: GapOption = 0.001,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each solve.")
-    ] = None,
-    start: StartOption = None,
-    solver: SolverOption = "highs",
-    workers: WorkersOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the plans and their table here.")
-    ] = None,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    gap: options.Gap = 0.001,
+    time_limit: options.SolveTimeLimit = None,
+    start: options.Start = None,
+    solver: options.Solver = "highs",
+    workers: options.Workers = None,
+    out: options.OptionalOut = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
     """Trace the trade-off between cost and time.
 
-    Ctrl-C keeps the points so far.
+    With no --alpha, it solves for 0, 0.1 … 1. Ctrl-C keeps the points so far.
     """
-    import linertwin
     from optimiser.sweep import DEFAULT_ALPHAS
 
     with progress_bars() as progress:
         traced = linertwin.frontier(
             case,
-            constraints=constraints or "baseline",
+            constraints=constraints,
             alphas=alpha or DEFAULT_ALPHAS,
             time_steps=time_steps,
             co2_steps=co2_steps,
@@ -206,23 +153,26 @@ def _show_frontier(traced: "Frontier") -> None:
             [
                 found.name,
                 note,
-                _figure(found.cost_per_teu, 2),
-                _figure(found.days_per_teu, 2),
-                _figure(found.co2_tonnes),
-                _figure(found.generalised_cost_per_teu),
+                figure(found.cost_per_teu, ",.2f"),
+                figure(found.days_per_teu, ",.2f"),
+                figure(found.co2_tonnes),
+                figure(found.generalised_cost_per_teu),
                 str(found.ships),
                 f"{max(solve.gap or 0 for solve in point.solves):.3%}",
-                *([_figure(found.predicted.rejected_teu)] if rejects else []),
+                *([figure(found.predicted.rejected_teu)] if rejects else []),
             ]
         )
     print_table("Frontier", columns + ["Rejected TEU"] * rejects, rows, text_columns=2)
     say("Names end in the α values that choose the plan, or in its limit in days or tonnes.")
 
 
-def _show_plan(found: "Plan") -> None:
-    week = found.predicted
+def _show_plan(found: "Plan", is_weight_given: bool) -> None:
+    week, aim = found.predicted, f"α = {found.alpha:.4g}"
+    if not is_weight_given:
+        day_usd = found.case.settings.value_of_time_usd_per_teu_day
+        aim = f"least generalised cost at {day_usd:,.6g} USD a TEU and day ({aim})"
     say(
-        f"{found.case.name} under {found.constraints.name}, α = {found.alpha:.4g}: "
+        f"{found.case.name} under {found.constraints.name}, {aim}: "
         f"{found.status}, gap {found.gap:.4%}\n"
     )
     print_table(
@@ -244,19 +194,15 @@ def _show_plan(found: "Plan") -> None:
     costs["total"] = found.cost
     print_table("Cost", ["Item", "USD a week"], ([k, f"{usd:,.0f}"] for k, usd in costs.items()))
     rows = [
-        ["Cost, USD/TEU", _figure(found.cost_per_teu, 2)],
-        ["Transit time, days", _figure(found.days_per_teu, 2)],
-        ["Generalised cost, USD/TEU", _figure(found.generalised_cost_per_teu, 2)],
-        ["CO₂, t a week", _figure(found.co2_tonnes)],
-        ["Carried, TEU a week", _figure(week.carried_teu)],
-        ["Transshipped, TEU a week", _figure(week.transshipped_teu)],
+        ["Cost, USD/TEU", figure(found.cost_per_teu, ",.2f")],
+        ["Transit time, days", figure(found.days_per_teu, ",.2f")],
+        ["Generalised cost, USD/TEU", figure(found.generalised_cost_per_teu, ",.2f")],
+        ["CO₂, t a week", figure(found.co2_tonnes)],
+        ["Carried, TEU a week", figure(week.carried_teu)],
+        ["Transshipped, TEU a week", figure(week.transshipped_teu)],
     ]
     if round(week.rejected_teu):
-        rows.append(["Rejected, TEU a week", _figure(week.rejected_teu)])
+        rows.append(["Rejected, TEU a week", figure(week.rejected_teu)])
     if found.profit is not None:
-        rows.append(["Profit, USD a week", _figure(found.profit)])
+        rows.append(["Profit, USD a week", figure(found.profit)])
     print_table("Planned figures", ["Measure", "Value"], [*rows, ["Ships", str(found.ships)]])
-
-
-def _figure(value: float, decimals: int = 0) -> str:
-    return f"{value:,.{decimals}f}" if value == value else "–"

@@ -1,21 +1,12 @@
 """`linertwin simulate`."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from linertwin._cli.console import (
-    JsonOption,
-    OverwriteOption,
-    SeedOption,
-    WeeksOption,
-    print_json,
-    print_table,
-    say,
-    warn,
-)
+import linertwin
+from linertwin._cli import options
+from linertwin._cli.console import figure, print_json, print_table, say, warn
+from linertwin._cli.options import argument, flag, option
 from scenarios.errors import InputError
 from scenarios.files import check_free_folder
 
@@ -23,52 +14,47 @@ if TYPE_CHECKING:
     from twin.results import Run
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(simulate)
-
-
 def simulate(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan file.")],
-    scenario: Annotated[str, typer.Option(help="A bundled name or a TOML file.")] = "normal",
-    policy: Annotated[str, typer.Option(help="How the carrier reacts.")] = "recover",
-    weeks: WeeksOption = 52,
-    seed: SeedOption = 1,
-    replication: Annotated[int, typer.Option(help="Repeat this run of a batch.")] = 0,
-    set_: Annotated[
+    plan: Annotated[Path, argument("PLAN.json", "A plan file.")],
+    scenario: options.Scenario = "normal",
+    policy: options.Policy = "recover",
+    weeks: options.Weeks = 52,
+    seed: options.Seed = 1,
+    replication: Annotated[int, option("N", "Repeat this run of a batch.")] = 0,
+    settings: Annotated[
         list[str] | None,
-        typer.Option(
+        option(
+            "SETTING=VALUE",
+            "Change the scenario, as in disruptions.strike.days=10. Repeat it for several.",
             "--set",
-            metavar="SETTING=VALUE",
-            help="Change the scenario, as in disruptions.strike.days=10. May be repeated.",
         ),
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="Folder for the tables.")] = None,
-    calls: Annotated[bool, typer.Option("--calls", help="Write every call as well.")] = False,
-    overwrite: OverwriteOption = False,
-    json: JsonOption = False,
+    out: options.OptionalOut = None,
+    calls: Annotated[bool, flag("--calls", "With --out, write every call as well.")] = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
 ) -> None:
-    """Execute a plan once in the twin, and compare with what it predicted."""
-    from linertwin._api import simulating
+    """Execute a plan once, and compare with what it predicted."""
     from scenarios.scenario_files import setting_value
 
     if out:
         check_free_folder(out, overwrite)
     elif calls:
         raise InputError("--calls writes a table, so it needs --out DIR.")
-    settings = {}
-    for text in set_ or []:
+    changes = {}
+    for text in settings or []:
         setting, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"--set {text}: write SETTING=VALUE.")
-        settings[setting.strip()] = setting_value(value)
-    run = simulating.simulate(
+        changes[setting.strip()] = setting_value(value)
+    run = linertwin.simulate(
         plan,
         scenario,
         policy=policy,
         weeks=weeks,
         seed=seed,
         replication=replication,
-        settings=settings,
+        settings=changes,
     )
     if out:
         run.save(out, calls=calls, overwrite=overwrite)
@@ -78,10 +64,6 @@ def simulate(
         _show(run)
     if out:
         warn(f"Tables written to {out}")
-
-
-def _figure(value: float, form: str) -> str:
-    return format(value, form) if math.isfinite(value) else "none"
 
 
 def _show(run: "Run") -> None:
@@ -99,19 +81,19 @@ def _show(run: "Run") -> None:
         "",
         ["", "Planned", "Realised" if run.stable else "Realised (unstable)"],
         (
-            [label, *(_figure(getattr(side, key), form) for side in (run.plan, run))]
+            [label, *(figure(getattr(side, key), form) for side in (run.plan, run))]
             for label, key, form in measures
         ),
     )
     parts = [
-        [part.replace("_", " "), _figure(days, ".2f" if part == "planned" else "+.2f")]
+        [part.replace("_", " "), figure(days, ".2f" if part == "planned" else "+.2f")]
         for part, days in run.bridge_days.items()
         if abs(days) >= 0.005
     ]
     print_table(
         "",
         ["Where the time went", "Days"],
-        [*parts, ["realised", _figure(run.days_per_teu, ".2f")]],
+        [*parts, ["realised", figure(run.days_per_teu, ".2f")]],
     )
     say(
         f"Booked {run.booked_teu:,.0f} TEU: {run.delivered_teu:,.0f} delivered, "
@@ -121,6 +103,11 @@ def _show(run: "Run") -> None:
         f"{run.on_time_share:.0%} of calls were on time within 24 h; "
         f"{run.figures['blank_sailings']:.0f} sailings were blanked."
     )
+    if run.cost_per_teu < run.plan.cost_per_teu and run.figures["blank_sailings"]:
+        say(
+            "Cost per TEU is below plan. A blanked sailing saves its fuel and calls while its "
+            "cargo waits, so judge by generalised cost."
+        )
     if run.recovered:
         say(f"Recovered {run.weeks_to_recover:.1f} weeks after the last disruption ended.")
     elif run.recovered is not None:

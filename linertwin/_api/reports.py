@@ -1,0 +1,103 @@
+"""The verbs `report` and `reproduce`."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from analysis.batch_files import load_batch
+from analysis.hardening.result import load_hardening
+from analysis.outcomes import Hardened, Results, outcomes_of
+from analysis.page_files import PAGE
+from analysis.paper.experiments import load_paper, solve_paper
+from analysis.paper.reproduction import Reproduction, write_reproduction
+from analysis.report.page import check_page
+from analysis.report.sections import write_report
+from analysis.study import load_study
+from linertwin._api.commands import typed_command
+from scenarios.errors import InputError
+from scenarios.files import PathLike, check_free_folder
+from scenarios.progress import Progress, silent
+from twin.batch.kinds import kind_of
+
+_READERS: dict[str | None, Callable[[Path], Results]] = {
+    "study": load_study,
+    "batch": load_batch,
+    "hardening": load_hardening,
+}
+
+
+def report(
+    results: Results | PathLike,
+    *,
+    hardened: Hardened | PathLike | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Path:
+    """Write one self-contained HTML page, and return its path.
+
+    Args:
+        results: A study, a batch or a hardening, or the folder of one.
+        hardened: A hardening of the same case, or its folder, to show beside the results.
+        out: The page to write. By default, report.html in the results' folder.
+        overwrite: Whether it may replace a file that is not one of these pages.
+        progress: Called with a stage's name, the steps done and the steps in all.
+    """
+    folder = getattr(results, "folder", None)
+    if isinstance(results, str | os.PathLike):
+        results = _load(folder := Path(results).expanduser())
+    outcomes = outcomes_of(results)
+    if out is None and folder is None:
+        raise InputError("These results have no folder. Pass out='report.html'.")
+    path = Path(folder or "") / PAGE if out is None else Path(out).expanduser()
+    check_page(path, overwrite)
+
+    options = {"hardened": getattr(hardened, "folder", None) or hardened}
+    if isinstance(hardened, str | os.PathLike):
+        hardened = load_hardening(hardened)
+    if hardened is not None:
+        if not isinstance(hardened, Hardened):
+            raise InputError("hardened: give what `harden` returned, or its folder.")
+        if outcomes_of(hardened).group(None).sample.case != outcomes.group(None).sample.case:
+            raise InputError("The hardening is of another case. Give it a report of its own.")
+    is_batch = outcomes.frontier is None and outcomes.hardening is None
+    command = typed_command("report", "." if is_batch else folder or ".", options)
+    is_implied = outcomes.frontier is not None and hardened is None  # A study writes its page.
+    write_report(
+        outcomes,
+        path,
+        hardened=hardened,
+        page_command="" if is_implied else command,
+        progress=progress,
+    )
+    return path
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Reproduction:
+    """Rebuild the results of the paper behind `china-us`, and set ours beside the published ones.
+
+    Args:
+        out: A folder for the tables, the figures and a page.
+        workers: Processes to use; all cores by default.
+        overwrite: Whether `out` may hold something already.
+        progress: Called with a stage's name, the steps done and the steps in all.
+    """
+    check_free_folder(folder := Path(out).expanduser(), overwrite)
+    if kind := kind_of(folder):
+        raise InputError(f"{folder} holds a {kind}, which would be spoilt. Choose another.")
+    return write_reproduction(solve_paper(load_paper(), workers, progress), folder)
+
+
+def _load(folder: Path) -> Results:
+    if reader := _READERS.get(kind_of(folder)):
+        return reader(folder)
+    problem = "holds no results of the twin" if folder.is_dir() else "is not a folder"
+    raise InputError(
+        f"{folder} {problem}. Name a folder that `linertwin study`, `batch` or `harden` wrote."
+    )
