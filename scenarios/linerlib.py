@@ -19,7 +19,7 @@ from scenarios.errors import InputError, refuse, suggest
 from scenarios.linerlib_rotations import Published, read_network
 from scenarios.linerlib_tables import CAPACITIES, FUEL, TEU_PER_FFE, Capacity, Library, Record
 from scenarios.rotation import Rotation, rotation
-from scenarios.schema import WEEK_HOURS, parse
+from scenarios.schema import parse
 from scenarios.tables import fold
 
 _VALUE_OF_TIME_USD_PER_TEU_DAY = 287.8
@@ -214,32 +214,26 @@ def _run(case: Case, route: str, vessel: str, speed_knots: float) -> Rotation:
     return rotation(case, Constraints(), case.route[route], case.vessel[vessel], speed_knots)
 
 
-def _ships_needed(run: Rotation) -> int:
-    return math.ceil(run.fixed_hours / WEEK_HOURS - 1e-9)
-
-
 def _service(case: Case, route: str, published: Published, notes: list[str]) -> Service:
     name, vessel, ships = published.name, published.vessel_class, published.ships
     lowest, top = Constraints().planned_speeds_of(case.vessel[vessel])
     speed = published.speed_knots
     fastest = _run(case, route, vessel, top)
-    if (needed := _ships_needed(fastest)) > ships:
+    if (needed := fastest.ships_for(0)) > ships:
         notes.append(
-            f"{name} cannot sail weekly with its {ships} published ships even at {top:g} knots. "
+            f"{name} cannot sail weekly with its published ships ({ships}) even at {top:g} knots. "
             f"It is given {needed}, so its cost differs from the published one."
         )
         ships, speed = needed, None
     if speed and not (
-        lowest <= speed <= top and _ships_needed(_run(case, route, vessel, speed)) <= ships
+        lowest <= speed <= top and _run(case, route, vessel, speed).ships_for(0) <= ships
     ):
         notes.append(
             f"{name}: {speed:g} knots is outside its class's range or too slow for a weekly "
             "service. Its speed is left to the planner."
         )
         speed = None
-    sailing_hours = WEEK_HOURS * ships - sum(call.stay_hours for call in fastest.calls)
-    knots = speed or max(lowest, fastest.distance_nm / sailing_hours)
-    bill = _run(case, route, vessel, knots).line_bill(ships)
+    bill = _run(case, route, vessel, speed or fastest.slowest_speed(ships, 0)).line_bill(ships)
     for items, theirs in published.usd.items():
         if not _agree(ours := sum(bill.usd[item] for item in items), theirs):
             notes.append(
@@ -262,8 +256,7 @@ def _fitted(case: Case, services: tuple[Service, ...], notes: list[str]) -> Case
         vessels.append(vessel.replace(available=max(ships, vessel.available or 0)))
     slowest = min(vessel.min_speed_knots or vessel.speed_knots for vessel in vessels)
     weeks = max(
-        max(s.ships_per_line, _ships_needed(_run(case, s.route, s.vessel, slowest)))
-        for s in services
+        max(s.ships_per_line, _run(case, s.route, s.vessel, slowest).ships_for(0)) for s in services
     )
     settings = case.settings.replace(max_round_trip_weeks=min(weeks, _LONGEST_WEEKS))
     return case.replace(settings=settings, vessels=tuple(vessels))
