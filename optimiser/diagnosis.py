@@ -1,17 +1,14 @@
 """Why there is no plan, in words and figures that say what to change."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from optimiser.goal import Criterion, Goal, limits_of
-from optimiser.groups import Group, most_ships
+from optimiser.groups import Group
 from optimiser.model import Problem
 from optimiser.search import Result
-from scenarios.case import Route
 from scenarios.errors import listed
-from scenarios.rotation import CannotRunError, at_top_speed
-from scenarios.services import stranded
+from scenarios.services import stranded, why_idle
 
 NO_PLAN = "No plan meets the demand within the constraints."
 _MOST_LISTED = 8
@@ -43,27 +40,11 @@ def unreachable(problem: Problem, groups: Sequence[Group], *, given: bool) -> st
         for route in problem.case.routes
         if not given and route.route not in routes and (not lost or set(lost) & set(route.calls))
     ]
-    reasons = [f"\n  - {_why_idle(problem, route)}" for route in idle[:_MOST_LISTED]]
+    reasons = [
+        f"\n  - route '{route.route}': {why_idle(problem.case, problem.constraints, route)}"
+        for route in idle[:_MOST_LISTED]
+    ]
     return f"No plan exists: {fault}, which strands {teu:,.0f} TEU a week.{''.join(reasons)}"
-
-
-def _why_idle(problem: Problem, route: Route) -> str:
-    case, constraints = problem.case, problem.constraints
-    if not route.max_lines:
-        return f"route '{route.route}': its max_lines is 0."
-    reasons: defaultdict[str, list[str]] = defaultdict(list)
-    for vessel in (vessel for vessel in case.vessels if vessel.mode == route.mode):
-        try:
-            needed = at_top_speed(case, constraints, route, vessel).ships_for(0)
-            most = most_ships(case, constraints, vessel)
-            reason = f"a line needs {needed} vessels, and can have {most}."
-        except CannotRunError as error:
-            reason = str(error).rpartition(f"route '{route.route}': ")[2]
-        reasons[reason].append(vessel.vessel)
-    if len(reasons) == 1:
-        return f"route '{route.route}': {next(iter(reasons))}"
-    told = [f"For {listed(types, 3)}, {why}" for why, types in list(reasons.items())[:3]]
-    return f"route '{route.route}': {' '.join(told) or f'the case has no {route.mode} vessel.'}"
 
 
 def explain(problem: Problem, least: Callable[[Goal], Result], *, given: bool) -> str:

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.case import Case, Vessel
+from scenarios.case import Case
 from scenarios.constraints import Constraints
 from scenarios.rotation import CannotRunError, Rotation, at_top_speed
-from scenarios.schema import WEEK_HOURS
 
 # Where handling takes time, speeds are offered that leave room for these many shiploads a week.
 _SHIPLOADS = (0.5, 1.0, 1.5, 2.0, 3.0)
@@ -70,17 +69,6 @@ class Group(NamedTuple):
 Deployment = dict[Group, int]  # lines by group
 
 
-def most_ships(case: Case, constraints: Constraints, vessel: Vessel) -> int:
-    """The most vessels that one line can have: the longest cycle, within the fleet."""
-    weeks = case.settings.max_round_trip_weeks
-    fleets = [
-        most
-        for name, most in constraints.fleet_limits(case).items()
-        if vessel.vessel in case.vessels_named[name]
-    ]
-    return min([round(weeks * WEEK_HOURS / vessel.headway_hours), *fleets])
-
-
 def groups_for(
     case: Case,
     constraints: Constraints,
@@ -91,7 +79,7 @@ def groups_for(
     """Every group worth offering. `also` adds speeds, as (route, vessel, speed)."""
     extra, found = list(also), []
     for run in _rotations(case, constraints):
-        limit = most_ships(case, constraints, run.vessel)
+        limit = constraints.most_ships(case, run.vessel)
         lowest, highest = constraints.planned_speeds_of(run.vessel)
         speeds = set(_speeds(run, limit)) | ({highest} if time_counts else set())
         speeds |= {

@@ -4,12 +4,10 @@ import math
 import re
 from collections.abc import Iterator
 
-from scenarios.case import Case, Port, Route, Vessel
+from scenarios.case import Case, Port, Vessel
 from scenarios.constraints import Constraints
 from scenarios.errors import listed, nearest
-from scenarios.rotation import CannotRunError, at_top_speed
-from scenarios.schema import WEEK_HOURS
-from scenarios.services import stranded
+from scenarios.services import stranded, why_idle
 from scenarios.tables import header_key
 
 _MOST_NAMED = 6
@@ -38,7 +36,7 @@ def likely_slips(case: Case) -> Iterator[str]:
 def _unserved(case: Case) -> Iterator[str]:
     running = []
     for route in case.routes:
-        if reason := _why_idle(case, route):
+        if reason := why_idle(case, Constraints(), route):
             yield f"Route '{route.route}' cannot run: {reason}"
         else:
             running.append(route)
@@ -51,26 +49,6 @@ def _unserved(case: Case) -> Iterator[str]:
             pairs = listed([f"{row.origin} to {row.destination}" for row in rows], _MOST_NAMED)
             teu = sum(row.teu_per_week for row in rows)
             yield f"No route connects {pairs} ({teu:,.0f} TEU a week), so {fate}."
-
-
-def _why_idle(case: Case, route: Route) -> str | None:
-    """Why no vessel type can run a route, if none can."""
-    if not route.max_lines:
-        return "its max_lines is 0."
-    reason = f"the fleet has no {route.mode} vessel."
-    free, weeks = Constraints(), case.settings.max_round_trip_weeks
-    for vessel in case.vessels:
-        if vessel.mode != route.mode or vessel.available == 0:
-            continue
-        try:
-            run = at_top_speed(case, free, route, vessel)
-        except CannotRunError as error:
-            reason = f"no vessel type fits. For one, {error}"
-            continue
-        if run.fixed_hours <= weeks * WEEK_HOURS:
-            return None
-        reason = f"a round trip takes longer than max_round_trip_weeks, which is {weeks}."
-    return reason
 
 
 def _units(case: Case) -> Iterator[str]:

@@ -15,8 +15,7 @@ from scenarios.errors import InputError
 from scenarios.exports import write_csv_rows, write_workbook_rows
 from scenarios.files import check_free, check_free_folder, write_text
 from scenarios.records import join_list, split_list
-from scenarios.reference import default_of, unit_of
-from scenarios.schema import Frozen
+from scenarios.schema import Frozen, default_of, unit_of
 from scenarios.workbooks import is_workbook
 
 NOTES_SHEET = "notes"

@@ -89,7 +89,7 @@ def _other_script(sample: bytes) -> tuple[str | None, list[str]]:
         if not _HALF_WIDTH_KANA.search(str(match))
     }
     pages = sorted(scores, key=lambda page: -scores[page])
-    if not pages or sum(byte > 0x7F for byte in sample) < _LEAST_BYTES:
+    if not pages or sum(byte > 0x7F for byte in b"".join(_cells(sample))) < _LEAST_BYTES:
         return None, pages
     leads = all(scores[pages[0]] - scores[page] >= _LEAST_LEAD for page in pages[1:])
     return (pages[0], pages[1:]) if leads else (None, pages)
@@ -104,10 +104,14 @@ def _readings(raw: bytes, pages: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def _cells(sample: bytes) -> list[bytes]:
+    """The different cells that are not ASCII. A name that is repeated is no further evidence."""
+    return [cell for cell in dict.fromkeys(re.split(rb'[,;\t\n"]', sample)) if not cell.isascii()]
+
+
 def _examples(sample: bytes, pages: list[str]) -> list[str]:
     """The cell on which the pages differ most, as each of them reads it."""
-    cells = [cell for cell in dict.fromkeys(re.split(rb'[,;\t\n"]', sample)) if not cell.isascii()]
-    readings = max((_readings(cell, pages) for cell in cells[:1000]), key=len)
+    readings = max((_readings(cell, pages) for cell in _cells(sample)[:1000]), key=len)
     return [f"'{text.strip()[:40]}' ({page})" for text, page in readings.items()][:_MOST_SHOWN]
 
 

@@ -5,15 +5,13 @@ import typing
 from collections.abc import Iterator
 from typing import Any
 
-from pydantic.fields import FieldInfo
-
 from scenarios.bundled import SETTINGS_FILE
 from scenarios.case_checks import MAX_ROWS
 from scenarios.case_files import TABLES, SettingsFile
 from scenarios.constraint_files import ConstraintFile
 from scenarios.deployment_files import Service
 from scenarios.scenario import Scenario
-from scenarios.schema import LARGEST, Frozen
+from scenarios.schema import LARGEST, Frozen, default_of, unit_of
 
 _INTRODUCTION = f"""\
 # Input reference
@@ -30,22 +28,6 @@ _EXTENDS = (
     "key by key, but one that names its `distribution` or `kind` starts afresh."
 )
 _BOUNDS = {"gt": "above {:g}", "ge": "from {:g}", "le": "to {:g}"}
-
-
-def unit_of(field: FieldInfo) -> str:
-    extra = field.json_schema_extra
-    return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
-
-
-def default_of(field: FieldInfo) -> str:
-    value = field.default
-    if field.is_required():
-        return "none; it is required"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        return f"{value:g}"
-    return value if value and isinstance(value, str) else "blank"
 
 
 def reference() -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from scenarios.errors import refuse, suggest
@@ -38,6 +39,22 @@ Count = Annotated[int, Field(ge=0, le=100_000), _NUMBER]
 def about(description: str, unit: str = "", **field: Any) -> Any:
     """Declare a field once, for validation, templates and the input reference alike."""
     return Field(description=description, json_schema_extra={"unit": unit}, **field)
+
+
+def unit_of(field: FieldInfo) -> str:
+    extra = field.json_schema_extra
+    return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
+
+
+def default_of(field: FieldInfo) -> str:
+    value = field.default
+    if field.is_required():
+        return "none; it is required"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return f"{value:g}"
+    return value if value and isinstance(value, str) else "blank"
 
 
 class Frozen(BaseModel):

@@ -1,11 +1,13 @@
 """Whether given services and routes can do their job, as far as that needs no solver."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from scenarios.case import Case, Demand, Route
 from scenarios.constraints import Constraints
 from scenarios.deployment_files import Service
+from scenarios.errors import listed
 from scenarios.rotation import CannotRunError, Rotation, at_top_speed
 from scenarios.schema import WEEK_HOURS
 
@@ -60,6 +62,29 @@ def fastest_run(case: Case, constraints: Constraints, service: Service) -> Rotat
             f"{place} has {ships} ships a line, beyond the case's max_round_trip_weeks of {weeks}."
         )
     return run
+
+
+def why_idle(case: Case, constraints: Constraints, route: Route) -> str | None:
+    """Why no vessel type can run a route, if none can."""
+    if not route.max_lines:
+        return "its max_lines is 0."
+    reasons: defaultdict[str, list[str]] = defaultdict(list)
+    for vessel in (vessel for vessel in case.vessels if vessel.mode == route.mode):
+        try:
+            needed = at_top_speed(case, constraints, route, vessel).ships_for(0)
+        except CannotRunError as error:
+            reason = str(error).rpartition(f"route '{route.route}': ")[2]
+        else:
+            if needed <= (most := constraints.most_ships(case, vessel)):
+                return None
+            is_longest = most == case.settings.max_round_trip_weeks * vessel.departures_per_week
+            limit = "max_round_trip_weeks" if is_longest else "the fleet"
+            reason = f"a line needs {needed} vessels, and can have {most} within {limit}."
+        reasons[reason].append(vessel.vessel)
+    if len(reasons) == 1:
+        return next(iter(reasons))
+    told = [f"For {listed(types, 3)}, {why}" for why, types in list(reasons.items())[:3]]
+    return " ".join(told) or f"the fleet has no {route.mode} vessel."
 
 
 def stranded(case: Case, routes: Iterable[Route]) -> list[Demand]:

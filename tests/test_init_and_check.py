@@ -110,6 +110,13 @@ def test_check_warns_of_a_likely_slip(tmp_path, recwarn, name, old, new, words, 
     assert any(words in str(each.message) for each in recwarn) == on_every_load
 
 
+def test_check_warns_of_a_route_that_needs_more_ships_than_there_are():
+    vessels = [TRIANGLE["vessels"][0] | {"available": 1}, TRIANGLE["vessels"][2]]
+    assert linertwin.check(triangle(vessels=vessels)).warnings[0] == (
+        "Route 'ocean' cannot run: a line needs 2 vessels, and can have 1 within the fleet."
+    )
+
+
 def test_a_deployment_in_a_cases_folder_has_its_encoding(tmp_path):
     routes = [TRIANGLE["routes"][0] | {"route": "İzmir"}]
     (tmp_path / "today.csv").write_text("route,vessel,ships_per_line\nİzmir,slow,2", "cp1254")

@@ -35,3 +35,10 @@ def test_a_workbooks_wrong_cell_is_refused(tmp_path, port, wait, words):
     book.save(tmp_path / "log.xlsx")
     with pytest.raises(InputError, match=words):
         read_port_calls(tmp_path / "log.xlsx", LogFormat("port", date="day", wait="wait"))
+
+
+def test_a_name_that_is_repeated_does_not_settle_a_code_page(tmp_path):
+    rows = "".join(f"Усть-Луга,2020-01-{day:02},{day}\n" for day in range(1, 29))
+    (tmp_path / "log.csv").write_text(f"port,day,wait\n{rows}", "cp1251")
+    with pytest.raises(InputError, match="code page is unclear"):
+        read_port_calls(tmp_path / "log.csv", LogFormat("port", date="day", wait="wait"))
