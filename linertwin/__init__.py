@@ -34,7 +34,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from scenarios.case_files import load_case
     from scenarios.constraint_files import load_constraints
     from scenarios.constraints import Constraints
-    from scenarios.errors import InfeasibleError, InputError, LinertwinError
+    from scenarios.errors import InfeasibleError, InputError, InputWarning, LinertwinError
     from scenarios.plan import Plan
     from scenarios.plan_files import load_plan
     from scenarios.scenario import Scenario
@@ -62,7 +62,7 @@ _HOMES = {
     "scenarios.case_files": ("load_case",),
     "scenarios.constraint_files": ("load_constraints",),
     "scenarios.constraints": ("Constraints",),
-    "scenarios.errors": ("InfeasibleError", "InputError", "LinertwinError"),
+    "scenarios.errors": ("InfeasibleError", "InputError", "InputWarning", "LinertwinError"),
     "scenarios.plan": ("Plan",),
     "scenarios.plan_files": ("load_plan",),
     "scenarios.scenario": ("Scenario",),
@@ -80,6 +80,7 @@ __all__ = [
     "Hardening",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "LinertwinError",
     "Plan",
     "Policy",

@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import pytest
 import typer
-from small_cases import triangle
+from small_cases import TRIANGLE, triangle
 from typer.testing import CliRunner
 
 import linertwin
@@ -65,3 +65,15 @@ def test_a_plan_takes_the_name_of_its_file(tmp_path, file, name):
     out = tmp_path / f"{file}.json"
     done = CliRunner().invoke(APP, ["plan", str(case), "--alpha", "0", "--out", str(out), "--json"])
     assert json.loads(done.stdout)["name"] == linertwin.load_plan(out).name == name
+
+
+def test_doubts_about_a_case_and_the_basis_of_its_figures_are_said_plainly(cli, tmp_path):
+    demand = [*TRIANGLE["demand"][::2], TRIANGLE["demand"][1] | {"rejection_usd_per_teu": 1}]
+    linertwin.init(tmp_path / "case", source=triangle(demand=demand))
+    (tmp_path / "case" / "fuels.csv").write_text(
+        "fuel,usd_per_tonne,co2_tonnes_per_tonne,colour\noil,100,3,black\n"
+    )
+    done = cli("plan", "case", "--alpha", "0")
+    [line] = [line for line in done.stderr.splitlines() if "colour" in line]
+    assert line.startswith("Warning: case: ")
+    assert "for each TEU demanded" in " ".join(done.stdout.split())

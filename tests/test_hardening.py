@@ -85,7 +85,7 @@ def test_a_co2_cap_holds_for_realised_emissions():
     found = linertwin.harden(triangle(), scenarios=WAITS, constraints=cap, **QUICK)
     assert found.improved
     assert linertwin.simulate(found.plan, WAITS, weeks=16).co2_tonnes <= 950
-    assert any("unhardened plan's realised CO₂" in sentence for sentence in found.findings)
+    assert any("unhardened plan’s realised CO₂" in sentence for sentence in found.findings)
 
 
 def test_rejecting_cargo_cannot_pass_for_an_improvement():

@@ -1,6 +1,7 @@
 """A plan caught by the West Coast delay, against one that expected it.
 
-Run it as `python caught_by_delay.py OUT`. With `--quick` it takes seconds, and proves nothing.
+Run it as `python caught_by_delay.py OUT`. It prints nothing for about 4 minutes of
+CPU time, shared among the cores. With `--quick` it takes seconds, and proves nothing.
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """Planned against realised frontiers: which plan is best on paper, and which when executed?
 
-Run it as `python planned_and_realised.py OUT`. With `--quick` it takes seconds, and proves nothing.
+Run it as `python planned_and_realised.py OUT`. It prints nothing for about 5 minutes of
+CPU time, shared among the cores. With `--quick` it takes seconds, and proves nothing.
 """
 
 import argparse

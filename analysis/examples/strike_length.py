@@ -1,6 +1,7 @@
 """Strike length against cost and recovery, for a tight plan and for one with slack.
 
-Run it as `python strike_length.py OUT`. With `--quick` it takes seconds, and proves nothing.
+Run it as `python strike_length.py OUT`. It prints nothing for about 13 minutes of
+CPU time, shared among the cores. With `--quick` it takes seconds, and proves nothing.
 """
 
 import argparse

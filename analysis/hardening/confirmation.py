@@ -24,7 +24,9 @@ def confirm(
 
     def hardened(plan: Plan, name: str) -> Plan:
         own = job.constraints.name
-        return plan.replace(name=name, constraints=plan.constraints.replace(name=f"{own}+hardened"))
+        description = f"{own}, with the buffers and timetable rules that hardening chose."
+        limits = plan.constraints.replace(name=f"{own[:190]}+hardened", description=description)
+        return plan.replace(name=name, constraints=limits)
 
     baseline = found.baseline.plan
     winner = baseline if found.winner is found.baseline else hardened(found.winner.plan, "hardened")

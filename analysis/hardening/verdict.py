@@ -16,6 +16,7 @@ from analysis.statistics import (
     paired_worst_difference,
     worst_mean,
 )
+from analysis.wording import number
 from scenarios.plan import Plan
 
 
@@ -78,7 +79,7 @@ def findings(
     improved = is_improvement(batch, winner, saved, cap_tonnes)
     if improved:
         yield (
-            f"The hardened plan's {what} is {_lower(saved)} than that of the best unhardened "
+            f"The hardened plan’s {what} is {_lower(saved)} than that of the best unhardened "
             f"plan, {baseline}, {setting}, on {runs} fresh replications."
         )
         if uniform := savings.get("uniform buffer"):
@@ -88,7 +89,7 @@ def findings(
     else:
         yield f"Nothing better than the best unhardened plan, {baseline}, was found {setting}."
         if winner != baseline:
-            yield f"On {runs} fresh replications, the best candidate's {what} was {_lower(saved)}."
+            yield f"On {runs} fresh replications, the best candidate’s {what} was {_lower(saved)}."
     for name in dict.fromkeys([baseline, winner]):
         label = (
             "unhardened plan"
@@ -106,7 +107,7 @@ def findings(
         else:
             yield f"The {label} is stable."
         if excess := excess_co2_tonnes(batch, name, cap_tonnes):
-            yield f"The {label}'s realised CO₂ is {excess:,.0f} t a week above the cap."
+            yield f"The {label}’s realised CO₂ is {excess:,.0f} t a week above the cap."
 
 
 def _lower(saved: Saving) -> str:
@@ -115,27 +116,27 @@ def _lower(saved: Saving) -> str:
     sign, word = (1, "lower") if saved.usd_per_teu >= 0 else (-1, "higher")
     low, high = sorted(sign * (bound or 0.0) for bound in (saved.ci95_low, saved.ci95_high))
     return (
-        f"{abs(saved.share):.1%} ({abs(saved.usd_per_teu):,.0f} USD/TEU; 95% interval {low:,.0f} "
-        f"to {high:,.0f}) {word}"
+        f"{abs(saved.share):.1%} ({abs(saved.usd_per_teu):,.0f} USD/TEU; 95% interval "
+        f"{number(low)} to {number(high)}) {word}"
     )
 
 
 def _changes(before: Plan, after: Plan) -> Iterator[str]:
     lines_before, lines_after = (Counter(x.route for x in plan.lines) for plan in (before, after))
     routes = [
-        f"{route} {lines_before[route]} to {lines_after[route]}"
+        f"{route} from {lines_before[route]} to {lines_after[route]}"
         for route in before.case.route
         if lines_before[route] != lines_after[route]
     ]
     ships, lines = after.ships - before.ships, len(after.lines) - len(before.lines)
     yield (
-        f"It has {after.ships} ships ({f'{ships:+d}' if ships else 'as before'}) and "
-        f"{len(after.lines)} lines ({f'{lines:+d}' if lines else 'as before'}"
-        f"{': ' if routes else ''}{', '.join(routes)})."
+        f"It has {after.ships} ships ({number(ships, signed=True) if ships else 'as before'}) and "
+        f"{len(after.lines)} lines ({number(lines, signed=True) if lines else 'as before'}"
+        f"{': ' if routes else ''}{'; '.join(routes)})."
     )
     knots = [_mean_speed_knots(plan) for plan in (before, after)]
     if abs(knots[1] - knots[0]) >= 0.1:
-        yield f"Its ships' mean planned speed goes from {knots[0]:.1f} to {knots[1]:.1f} knots."
+        yield f"Its ships’ mean planned speed goes from {knots[0]:.1f} to {knots[1]:.1f} knots."
     limits, used = after.constraints, [r for r in after.case.routes if lines_after[r.route]]
     slack = {r.route: limits.slack_hours_on(r) / len(r.calls) for r in used}
     load = {r.route: limits.load_factor_on(r) for r in used}
@@ -155,7 +156,7 @@ def _changes(before: Plan, after: Plan) -> Iterator[str]:
     if limits.expected != before.constraints.expected:
         yield "Its ships and cargo routes are chosen on the times that the twin measured."
     if abs(more := after.predicted.carried_teu - before.predicted.carried_teu) >= 0.5:
-        yield f"It carries {more:+,.0f} TEU a week against the unhardened plan."
+        yield f"It carries {number(more, signed=True)} TEU a week against the unhardened plan."
 
 
 def _mean_speed_knots(plan: Plan) -> float:

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from scenarios.bundled import DEFAULT_CASE, locate
+from scenarios.bundled import DEFAULT_CASE
 from scenarios.case import Case
 from scenarios.case_files import read_case
-from scenarios.case_warnings import case_warnings
 from scenarios.case_writing import check_free_case, write_case
-from scenarios.deployment_files import deployment_in, read_services
-from scenarios.errors import InputError
+from scenarios.checking import check_case
 from scenarios.files import PathLike
 from scenarios.linerlib import convert_linerlib
 from scenarios.starter import start_case
@@ -57,15 +55,10 @@ def init(
 def check(case: Case | PathLike = DEFAULT_CASE) -> Checked:
     """Validate a case. Raises one `InputError` that lists all its problems, if it has any.
 
-    A deployment kept with the case is checked too, but its problems are only warnings.
+    A deployment and a scenario kept with it are checked too, but their problems are only warnings.
     """
-    loaded, notes = read_case(case)
-    if not isinstance(case, Case) and (deployment := deployment_in(locate("cases", case))):
-        try:
-            notes += read_services(deployment, loaded)[1]
-        except InputError as error:
-            notes.append(f"The deployment does not fit the case. {error}")
-    return Checked(loaded, (*notes, *case_warnings(loaded)))
+    loaded, warnings = check_case(case)
+    return Checked(loaded, tuple(warnings))
 
 
 def import_linerlib(

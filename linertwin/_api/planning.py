@@ -1,6 +1,7 @@
 """The verbs `plan` and `frontier`."""
 
 import math
+import time
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from pathlib import Path
@@ -90,7 +91,10 @@ def plan(
         tonnes = _number("The CO₂ cap", co2_cap, LARGEST)
         cap = Constraints(name=f"co2-{tonnes:.0f}t", co2_cap_tonnes=tonnes)
         limits = combine([limits, cap], network)
+    began = time.monotonic()
     first = None if start is None else _starting_plan(start, network, limits, alpha)
+    if first and time_limit is not None:
+        time_limit = max(0.0, time_limit - (time.monotonic() - began))
     services = None if deployment is None else read_deployment(deployment, network)
     progress(_STAGE, 0, 1)
     found = solve(

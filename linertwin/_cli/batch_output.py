@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.batch_tables import GENERALISED, KEYS
 from analysis.batches import Batch
-from linertwin._cli.console import NONE, figure, print_table, say, say_wrapped
+from linertwin._cli.console import NONE, explain_rejection, figure, print_table, say, say_wrapped
 from scenarios.plan import MEASURES
 
 _HEADINGS = {
@@ -76,6 +76,7 @@ def print_batch(batch: Batch, baseline: str | None) -> None:
         if differences:
             title = f"Difference from {against}, run by run"
             print_table(title, ["Plan", "Both stable", *headings], differences, text_columns=2)
+    explain_rejection(batch.plans.values())
     for note in batch.notes:
         say_wrapped(note, "- ")
     say(f"Results are in {batch.folder}. Start with summary.csv.")

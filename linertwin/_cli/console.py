@@ -12,6 +12,8 @@ from scenarios.files import to_json
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from scenarios.plan import Plan
+
 NONE = "–"
 
 
@@ -67,3 +69,13 @@ def print_table(
     for row in rows:
         table.add_row(*row)
     rich_console().print(table)
+
+
+def explain_rejection(plans: Iterable["Plan"]) -> None:
+    """Without this, generalised cost would seem to be out of all proportion to its parts."""
+    if rejecting := [plan for plan in plans if round(plan.predicted.rejected_teu)]:
+        say_wrapped(
+            "Some cargo is rejected. Cost and days are for each TEU carried, but generalised cost "
+            "is for each TEU demanded: a rejected one counts its penalty, its lost revenue and "
+            f"{rejecting[0].case.settings.rejected_days:g} days."
+        )

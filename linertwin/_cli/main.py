@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -19,7 +20,7 @@ from linertwin._cli.commands import (
     studies,
 )
 from linertwin._cli.console import say, warn
-from scenarios.errors import LinertwinError
+from scenarios.errors import InputWarning, LinertwinError
 from scenarios.version import VERSION
 
 
@@ -87,13 +88,29 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _word_warnings_plainly() -> None:
+    """A doubt about an input is for its author, who has no use for a line of our source."""
+    usual, seen = warnings.showwarning, set[str]()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            warn(f"Warning: {message}")
+
+    warnings.showwarning = show
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe defaults to a code page that has no α or ₂.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        build_app()(prog_name="linertwin")
+        with warnings.catch_warnings():
+            _word_warnings_plainly()
+            build_app()(prog_name="linertwin")
     except LinertwinError as error:
         warn(f"Error: {error}")
         sys.exit(error.exit_code)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import linertwin
 from linertwin._cli import options
-from linertwin._cli.console import figure, print_json, print_table, say, warn
+from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
 from linertwin._cli.long_jobs import progress_bars
 from linertwin._cli.options import option
 from scenarios.bundled import DEFAULT_CASE
@@ -164,6 +164,7 @@ def _show_frontier(traced: "Frontier") -> None:
         )
     print_table("Frontier", columns + ["Rejected TEU"] * rejects, rows, text_columns=2)
     say("Names end in the α values that choose the plan, or in its limit in days or tonnes.")
+    explain_rejection(traced.plans)
 
 
 def _show_plan(found: "Plan", is_weight_given: bool) -> None:
@@ -206,3 +207,4 @@ def _show_plan(found: "Plan", is_weight_given: bool) -> None:
     if found.profit is not None:
         rows.append(["Profit, USD a week", figure(found.profit)])
     print_table("Planned figures", ["Measure", "Value"], [*rows, ["Ships", str(found.ships)]])
+    explain_rejection([found])

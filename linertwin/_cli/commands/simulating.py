@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import linertwin
 from linertwin._cli import options
-from linertwin._cli.console import figure, print_json, print_table, say, warn
+from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
 from linertwin._cli.options import argument, flag, option
 from scenarios.errors import InputError
 from scenarios.files import check_free_folder
@@ -85,6 +85,7 @@ def _show(run: "Run") -> None:
             for label, key, form in measures
         ),
     )
+    explain_rejection([run.plan])
     parts = [
         [part.replace("_", " "), figure(days, ".2f" if part == "planned" else "+.2f")]
         for part, days in run.bridge_days.items()
