@@ -40,9 +40,12 @@ def interval(estimate: Estimate, decimals: int = 0) -> str:
 
 
 def with_reach(estimate: Estimate, decimals: int = 0) -> str:
-    """A mean, give or take half its 95% interval."""
-    reach = estimate.half_width
-    return number(estimate.value, decimals) + f" ± {number(reach, decimals)}" * (reach > 0)
+    """A mean, give or take half its 95% interval. "± 0" would claim that it is exact."""
+    mean, reach = number(estimate.value, decimals), estimate.half_width
+    for places in (decimals, decimals + 1, decimals + 2):
+        if round(reach, places) > 0:
+            return f"{mean} ± {number(reach, places)}"
+    return mean
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

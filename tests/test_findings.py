@@ -9,8 +9,10 @@ from small_cases import TRIANGLE, triangle
 
 import linertwin
 from analysis.cautions import cautions
-from analysis.findings import findings
+from analysis.findings import findings, rivals
 from analysis.outcomes import DAYS, USD, outcomes_of
+from analysis.statistics import Estimate
+from analysis.wording import with_reach
 from linertwin import tables
 
 SCENARIOS = ["calm", "normal", "random-strikes"]
@@ -61,6 +63,61 @@ def test_no_plan_is_called_best_when_the_paired_interval_holds_zero(batch):
     regret = tables.regret(results).query("scenario == 'normal'")
     assert list(regret["regret_per_teu"]) == [100, 0, 5]
     assert list(regret["clear"]) == [True, False, False]
+
+
+def test_a_tie_is_backed_by_the_tied_plan_even_if_another_has_a_lower_mean(batch):
+    costs = {"a": shocked(1010), "b": shocked(1000), "c": shocked(1050, (90, -90, 90, -90))}
+    executed = said(staged(batch, costs))[1]
+    assert "b and c lead" in executed
+    # The differences are 50 ± 90, so the interval is 50 ± 3.182 × 103.9 / 2.
+    assert "c costs 5.0% more (50 USD/TEU; 95% interval −115 to 215)" in executed
+
+
+def test_a_change_of_plan_is_split_into_money_and_time(batch):
+    costs = {"a": shocked(1000), "b": shocked(1100), "c": shocked(2000)}
+    days = {"a": [20] * 4, "b": [10] * 4, "c": [15] * 4}
+    assert (
+        "Running b in place of a means 10.0% more cost to the carrier, 50.0% less transit time "
+        "and no clear change in CO₂ per TEU."
+    ) in " ".join(said(staged(batch, costs, days)))
+
+
+def test_a_leader_that_is_also_best_on_paper_is_held_against_the_runner_up(batch):
+    costs = {"a": shocked(1000), "b": shocked(1200), "c": shocked(1100)}
+    outcomes = outcomes_of(staged(batch, costs))
+    assert [x.name for x in rivals(outcomes, outcomes.group(None))] == ["c"]
+
+
+def test_lines_that_miss_most_calls_are_named(batch):
+    late = batch.plans["a"].lines[0]
+
+    def found(share):
+        shares = [share if name == late.name else 1.0 for name in batch.by_line["line"]]
+        results = replace(batch, by_line=batch.by_line.assign(on_time_share=shares))
+        return [text for text in said(results) if "late for most calls" in text]
+
+    assert found(0.5) == []
+    (finding,) = found(0.2)
+    assert f"On {late.route}, 1 line of {late.vessel} is 20% on time" in finding
+    assert finding.count("% on time") == 1
+
+
+@pytest.mark.parametrize(
+    ("rises", "is_noted"),
+    [([0.9, 1.1, 0.9, 1.1], True), ([4, -2, 4, -2], False), ([0.1] * 4, False)],
+)
+def test_a_stable_leader_that_clearly_creeps_up_gets_a_caution(batch, rises, is_noted):
+    results = staged(batch, {}, dict.fromkeys("abc", [20] * 4))
+    runs = results.runs.assign(rise_days=[rises[x] for x in results.runs["replication"]])
+    notes = " ".join(cautions(outcomes_of(replace(results, runs=runs))))
+    assert ("counts as stable" in notes) == is_noted
+    assert ("rose by 1.0 days (95% interval 0.8 to 1.2)" in notes) == is_noted
+
+
+def test_a_narrow_interval_is_not_rounded_to_none():
+    assert with_reach(Estimate(765, 764.6, 765.4)) == "765 ± 0.4"
+    assert with_reach(Estimate(30.6, 30.58, 30.62), 1) == "30.6 ± 0.02"
+    assert with_reach(Estimate(765, 765, 765)) == with_reach(Estimate(765)) == "765"
 
 
 def test_one_random_run_ranks_nothing_but_one_calm_run_is_exact(batch):

@@ -21,8 +21,10 @@ from matplotlib.path import Path as Outline
 from small_cases import TRIANGLE, triangle
 
 import linertwin
-from analysis.figures.scales import scale_for
+from analysis.figures.scales import scale_for, share_span
 from analysis.figures.seas import geography, sea_ways
+from analysis.outcomes import outcomes_of
+from analysis.report.assumptions import assumptions
 from linertwin import InputError, figures
 
 NAMES = {"A": "<script>alert(1)</script>", "B": "=1+1", "C": "$\\x$ 上海"}
@@ -164,7 +166,46 @@ def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path
     page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
     assert "Slack pays." in page.text
     assert not re.search("best (plan )?on paper", page.text, re.IGNORECASE)
+    assert "Running padded-a1 in place of baseline-a1" in page.text.replace(" (unstable)", "")
     assert "Planned flows: padded-a1" in [text for x in page.drawings for text in texts(x)]
+
+
+def test_constraint_sets_that_share_a_name_are_each_listed(hardening):
+    batch, padded = hardening.confirmation, hardening.plan
+    namesake = padded.model_copy(
+        update={"constraints": padded.constraints.replace(slack_hours_per_call=30)}
+    )
+    outcomes = outcomes_of(replace(batch, plans=batch.plans | {"baseline-a1": namesake}))
+    (table,) = [
+        x for x in assumptions(outcomes, "") if getattr(x, "title", "") == "Constraint sets"
+    ]
+    assert {name.note: settings.note for name, settings in table.rows} == {
+        "of baseline-a1": "slack_hours_per_call = 30",
+        "of padded-a1": "slack_hours_per_call = 40",
+    }
+
+
+def test_bridges_side_by_side_draw_a_dollar_equally_long(study):
+    drawn = share_span([figures.bridge(study, of="cost", plan=x) for x in study.batch.plans])
+    one, other = (figure.axes[0].viewLim for figure in drawn)
+    assert one.width == pytest.approx(other.width)
+    assert one.x0 != other.x0
+
+
+def test_a_long_tail_does_not_squash_the_destinations(study):
+    batch = replace(study.batch, by_pair=study.batch.by_pair.assign(p95_days=999.0))
+    (axes,) = figures.service(batch).axes
+    assert axes.get_xlim()[1] < 2.5 * batch.by_pair["days_per_teu"].max()
+    assert [text.get_text() for text in axes.texts] == ["999 d"] * 3
+
+
+def test_weekly_transit_times_are_marked_as_too_low_if_cargo_never_arrived(study):
+    def title(undelivered_teu):
+        runs = study.batch.runs.assign(undelivered_teu=undelivered_teu)
+        return figures.weekly(replace(study.batch, runs=runs)).axes[-1].get_title("left")
+
+    assert "never arrived" in title(5.0)
+    assert "never arrived" not in title(0.0)
 
 
 def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tmp_path):

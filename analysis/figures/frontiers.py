@@ -47,6 +47,9 @@ class _Mark:
     on_line: bool
     is_best: bool = False
 
+    def drawn(self, across: Scale, up: Scale) -> XY:
+        return across.drawn(self.x.value), up.drawn(self.y.value)
+
 
 @style.styled
 def frontier(
@@ -132,7 +135,7 @@ def _draw(
     across, up = (_scale(marks, side) for side in "xy")
 
     def at(mark: _Mark) -> XY:
-        return across.drawn(mark.x.value), up.drawn(mark.y.value)
+        return mark.drawn(across, up)
 
     figure = style.chart(f"{subject}\n{group.name} under {outcomes.title(setting)}")
     axes = figure.add_subplot()
@@ -153,44 +156,56 @@ def _draw(
         if len(line) > 1 and slope:
             axes.plot(*zip(*line, strict=True), color=colour, linewidth=1.4, zorder=2.6)
     for mark in marks:
-        _draw_mark(axes, mark, at(mark), across, up)
+        _draw_mark(axes, mark, across, up)
         if mark.is_best:
             axes.axline(at(mark), slope=slope, color=MUTED, linewidth=0.9, linestyle=(0, (5, 3)))
     apply_scales(axes, across, up)
     style.legend(figure, list(_legend(marks)))
 
-    labels = []
-    for mark in sorted(marks, key=lambda m: (not m.is_best, at(m) == (m.x.value, m.y.value))):
-        if mark.kind == "planned" and not mark.is_best and len(marks) > _MOST_LABELS:
-            continue  # Its grey line leads to its name.
-        off = [
-            number(estimate.value, _DECIMALS.get(measure, 0))
-            for estimate, scale, measure in ((mark.x, across, x), (mark.y, up, y))
-            if estimate.value > scale.last
-        ]
-        text = plain(mark.label, 24) + (f" ({', '.join(off)})" if off else "")
-        labels.append(Label(at(mark), text, _INKS[mark.kind], mark.is_best))
-    place_labels(figure, axes, labels, map(at, marks))
+    place_labels(figure, axes, _labels(marks, across, up, (x, y)), map(at, marks))
     return figure
 
 
 def _marks(
     own: list[Outcome], beside: Iterable[Outcome], group: Group, ranking: Ranking, x: str, y: str
 ) -> Iterator[_Mark]:
-    hardened = [*(x for x in own if x.name in group.hardened), *beside]
+    hardened = [*(outcome for outcome in own if outcome.name in group.hardened), *beside]
+    # A hardening is judged against what its reference delivers, not against what it promises.
+    promising = None if ranking.advised else ranking.reference
+    delivering = (ranking.leader, ranking.reference if ranking.advised else None)
     unhardened = [outcome for outcome in own if outcome not in hardened]
     traced = efficiency([outcome for outcome in own if outcome.name in group.frontier])
     for outcome in unhardened:
         on_line = any(v.outcome is outcome and v.on_paper for v in traced)
         figures = Estimate(outcome.planned(x)), Estimate(outcome.planned(y))
         label = group.label(outcome.name)
-        yield _Mark(outcome, "planned", *figures, label, on_line, outcome is ranking.reference)
+        yield _Mark(outcome, "planned", *figures, label, on_line, outcome is promising)
     efficient = {v.outcome for v in (*traced, *efficiency(hardened)) if v.executed}
     for outcome in (*unhardened, *hardened):
         kind = "hardened" if outcome in hardened else "realised"
         label = group.label(outcome.name)
         figures = outcome.realised(x), outcome.realised(y)
-        yield _Mark(outcome, kind, *figures, label, outcome in efficient, outcome is ranking.leader)
+        yield _Mark(outcome, kind, *figures, label, outcome in efficient, outcome in delivering)
+
+
+def _labels(marks: list[_Mark], across: Scale, up: Scale, measures: tuple[str, str]) -> list[Label]:
+    """The most needed first. A planned point can do without, as its grey line leads to its name."""
+    labels = []
+    for mark in marks:
+        off = [
+            number(estimate.value, _DECIMALS.get(measure, 0))
+            for estimate, scale, measure in zip(
+                (mark.x, mark.y), (across, up), measures, strict=True
+            )
+            if estimate.value > scale.last
+        ]
+        text = plain(mark.label, 24) + (f" ({', '.join(off)})" if off else "")
+        is_minor = mark.kind == "planned" and not mark.is_best
+        is_optional = is_minor and mark.on_line and not off
+        if not (is_minor and len(marks) > _MOST_LABELS):
+            label = Label(mark.drawn(across, up), text, _INKS[mark.kind], mark.is_best, is_optional)
+            labels.append(((not mark.is_best, not off, is_minor), label))
+    return [label for _, label in sorted(labels, key=lambda entry: entry[0])]
 
 
 def _scale(marks: list[_Mark], side: str) -> Scale:
@@ -214,7 +229,8 @@ def _look(kind: str, stable: bool = True) -> dict[str, Any]:
     }
 
 
-def _draw_mark(axes: Axes, mark: _Mark, at: XY, across: Scale, up: Scale) -> None:
+def _draw_mark(axes: Axes, mark: _Mark, across: Scale, up: Scale) -> None:
+    at = mark.drawn(across, up)
     bar: dict[str, Any] = {"color": _COLOURS[mark.kind], "linewidth": 1, "alpha": 0.7, "zorder": 3}
     if mark.x.value <= across.last:
         axes.plot([mark.x.low, min(mark.x.high, across.last)], [at[1]] * 2, **bar)

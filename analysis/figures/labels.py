@@ -1,7 +1,8 @@
 """Labels beside points, placed so that none covers another."""
 
+import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +14,31 @@ from numpy.typing import NDArray
 from analysis.figures.style import FAINT, INK, MUTED, SMALL
 
 XY = tuple[float, float]
+Points = NDArray[np.float64]  # in pixels, one in each row
 _ANGLES = [math.radians(x) for x in (0, 180, 45, -45, 135, -135, 90, -90)]
 # Distances and penalties are in points. From `_FAR` on, a line leads to the label.
 _REACHES, _FAR = (6, 10, 18, 28, 40), 18
-_MARKER, _ON_A_LINE, _MISLEADING = 4, 9, 40
+_MARKER, _ON_A_LINE, _FLAW = 4, 9, 40
 
 
 class Label(NamedTuple):
+    """One that is `optional` stands beside its point or nowhere, since it would add clutter."""
+
     at: XY
     text: str
     colour: str = INK
     bold: bool = False
+    optional: bool = False
+
+
+class _Spot(NamedTuple):
+    """Where a label could stand. `start` and `shift` are in points from the point that it names."""
+
+    box: Bbox
+    reach: float
+    start: XY
+    shift: XY
+    lead: Points
 
 
 def place_labels(figure: Figure, axes: Axes, labels: Sequence[Label], points: Iterable[XY]) -> None:
@@ -32,10 +47,10 @@ def place_labels(figure: Figure, axes: Axes, labels: Sequence[Label], points: It
         engine.execute(figure)
     figure.set_layout_engine("none")
     axes.apply_aspect()
-    pixels, frame = figure.dpi / 72, axes.get_window_extent()
+    pixels, frame, ink = figure.dpi / 72, axes.get_window_extent(), _ink(axes)
     markers = axes.transData.transform(np.reshape(list(points), (-1, 2)))
     taken = [Bbox.from_bounds(x, y, 0, 0).padded(_MARKER * pixels) for x, y in markers]
-    ink = _ink(axes)
+    placed: list[_Spot] = []
     for label in labels:
         text = axes.annotate(
             label.text,
@@ -50,30 +65,53 @@ def place_labels(figure: Figure, axes: Axes, labels: Sequence[Label], points: It
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6},
             zorder=6,
         )
-        box, own = text.get_window_extent().padded(pixels), axes.transData.transform([label.at])
-        options = []
-        for reach, angle in ((reach, angle) for reach in _REACHES for angle in _ANGLES):
-            x, y = reach * math.cos(angle), reach * math.sin(angle)
-            shift = (x + _side(x) * box.width / 2 / pixels, y + _side(y) * box.height / 2 / pixels)
-            moved = box.translated(shift[0] * pixels, shift[1] * pixels)
-            is_inside = frame.contains(moved.x0, moved.y0) and frame.contains(moved.x1, moved.y1)
-            if is_inside and not moved.count_overlaps(taken):
-                is_nearer = _distance(moved, markers) < _distance(moved, own) - pixels
-                penalty = reach + _ON_A_LINE * (_distance(moved, ink) == 0)
-                penalty += _MISLEADING * (is_nearer and reach < _FAR)
-                options.append((penalty, reach, (x, y), shift, moved))
+        own, options = axes.transData.transform([label.at]), []
+        for spot in _spots(text.get_window_extent().padded(pixels), own, pixels):
+            is_inside = frame.contains(*spot.box.min) and frame.contains(*spot.box.max)
+            if not is_inside or spot.box.count_overlaps(taken):
+                continue
+            flaws = _misleads(spot, own, markers, pixels) + any(_cross(spot, x) for x in placed)
+            if not (label.optional and (flaws or spot.reach >= _FAR)):
+                is_on_a_line = _distance(spot.box, ink) == 0
+                options.append((spot.reach + _ON_A_LINE * is_on_a_line + _FLAW * flaws, spot))
         if not options:
             text.remove()
             continue
-        _, reach, start, shift, moved = min(options, key=lambda option: option[0])
-        text.set_position(shift)
-        taken.append(moved)
-        if reach >= _FAR:
-            lead = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.5, "shrinkA": 0}
-            axes.annotate("", label.at, start, textcoords="offset points", arrowprops=lead)
+        _, spot = min(options, key=lambda option: option[0])
+        text.set_position(spot.shift)
+        taken.append(spot.box)
+        placed.append(spot)
+        if spot.reach >= _FAR:
+            look = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.5, "shrinkA": 0}
+            axes.annotate("", label.at, spot.start, textcoords="offset points", arrowprops=look)
 
 
-def _ink(axes: Axes) -> NDArray[np.float64]:
+def _spots(box: Bbox, own: Points, pixels: float) -> Iterator[_Spot]:
+    for reach, angle in itertools.product(_REACHES, _ANGLES):
+        x, y = reach * math.cos(angle), reach * math.sin(angle)
+        shift = (x + _side(x) * box.width / 2 / pixels, y + _side(y) * box.height / 2 / pixels)
+        lead = own + np.linspace((0, 0), (x, y), reach if reach >= _FAR else 0) * pixels
+        yield _Spot(
+            box.translated(shift[0] * pixels, shift[1] * pixels), reach, (x, y), shift, lead
+        )
+
+
+def _misleads(spot: _Spot, own: Points, markers: Points, pixels: float) -> bool:
+    """Whether it would seem to name another point."""
+    nearest = _distance(spot.box, markers) / pixels
+    if spot.reach >= _FAR:  # Its line settles the matter, unless it nearly touches a point.
+        return nearest < 2 * _MARKER
+    apart = markers[np.hypot(*(markers - own).T) > 3 * _MARKER * pixels]
+    reach = _distance(spot.box, own) / pixels
+    return nearest < reach - 1 or _distance(spot.box, apart) / pixels < reach + 2
+
+
+def _cross(one: _Spot, other: _Spot) -> bool:
+    """Whether the line that leads to either runs through the other."""
+    return _distance(one.box, other.lead) == 0 or _distance(other.box, one.lead) == 0
+
+
+def _ink(axes: Axes) -> Points:
     """Points along the lines that a label should rather not cover: all but the faintest."""
     parts = [np.empty((0, 2))]
     for line in axes.lines:
@@ -86,7 +124,7 @@ def _ink(axes: Axes) -> NDArray[np.float64]:
     return np.vstack(parts)
 
 
-def _distance(box: Bbox, points: NDArray[np.float64]) -> float:
+def _distance(box: Bbox, points: Points) -> float:
     """From a box to the nearest of the points."""
     outside = np.maximum(np.maximum(box.min - points, points - box.max), 0)
     return float(np.hypot(*outside.T).min(initial=math.inf))

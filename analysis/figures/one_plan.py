@@ -11,16 +11,18 @@ from matplotlib.patches import Patch
 
 from analysis.figures import style
 from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
+from analysis.findings.phrases import if_unstable, named
 from analysis.frontiers import rank
 from analysis.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.result_tables import service_rows
 from analysis.wording import counted, number, part_name
+from twin.verdicts import NOTHING_TEU
 
 # For each bridge: its subject, its unit and the decimals shown.
 _BRIDGES = {
-    "days": ("Transit time", "Days per TEU", 2),
-    "cost": ("Cost", "USD per TEU", 1),
-    "co2": ("CO₂", "Tonnes of CO₂ a week", 0),
+    "days": ("Transit time, from planned to realised", "Days per TEU", 2),
+    "cost": ("Cost, from planned to realised", "USD per TEU", 1),
+    "co2": ("CO₂, from planned to realised", "Tonnes of CO₂ a week", 0),
 }
 _WEEKLY = {
     "ships_queueing": "Ships queueing, mean number",
@@ -28,7 +30,10 @@ _WEEKLY = {
     "in_transit_teu": "Cargo booked and not yet delivered, TEU",
     "days_per_teu": "Transit time of the week’s bookings, days",
 }
+_FROM_ZERO = ("ships_queueing", "backlog_teu")
 _MOST_DESTINATIONS = 20
+# A tail beyond this many times the longest mean would squash the means.
+_LONGEST_TAIL = 1.75
 _MOST_DAYS = 1e6
 _BESIDE: dict[str, Any] = {"xytext": (5, 0), "textcoords": "offset points", "va": "center"}
 _NO_RUN = "No run has this figure."
@@ -42,8 +47,7 @@ def pick(outcomes: Outcomes, plan: str | None, scenario: str | None, policy: str
 
 
 def _title(subject: str, outcomes: Outcomes, outcome: Outcome) -> str:
-    verdict = "" if outcome.stable else " (unstable)"
-    return f"{subject} of {outcome.name}\nunder {outcomes.title(outcome.setting)}{verdict}"
+    return f"{subject}\n{named(outcome)} under {outcomes.title(outcome.setting)}"
 
 
 @style.styled
@@ -72,7 +76,8 @@ def bridge(
     if round(rest := realised - planned - sum(steps.values()), decimals):
         steps["Other"] = rest
     levels = planned + np.cumsum([0, *steps.values()])
-    span = float(np.ptp(levels)) or 0.01 * planned or 1.0
+    # On a narrower axis, a change of no consequence would look dramatic.
+    span = max(float(np.ptp(levels)), 0.01 * planned) or 1.0
     for row, (start, step) in enumerate(zip(levels, steps.values(), strict=False), 1):
         axes.barh(row, step, 0.62, start, color=REALISED if step > 0 else PLANNED)
         axes.plot([start] * 2, [row - 1, row], color=FAINT, linewidth=0.8, zorder=0.9)
@@ -106,7 +111,7 @@ def weekly(
     outcome = pick(outcomes, plan, scenario, policy)
     usual = pick(outcomes, outcome.name, None, policy)
     weeks, usual_weeks = (x.rows_of(outcomes.batch.weekly) for x in (outcome, usual))
-    figure = style.chart(_title("The weeks", outcomes, outcome), (5.0, 6.6))
+    figure = style.chart(_title("Week by week", outcomes, outcome), (5.0, 6.6))
     if weeks.empty:
         style.nothing_to_show(figure.add_subplot(), _NO_RUN)
         return figure
@@ -118,7 +123,13 @@ def weekly(
         if rule.start_day is not None and isinstance(days := rule.days, float | str)
     ]
     has_reference = usual.setting not in (outcome.setting, *outcomes.disrupted)
-    for axes, (column, name) in zip(figure.subplots(4, sharex=True), _WEEKLY.items(), strict=True):
+    panels = dict(_WEEKLY)
+    # Stuck cargo counts at its age, which is least for the last weeks and looks like a recovery.
+    if (outcome.runs["undelivered_teu"] > NOTHING_TEU).any():
+        panels["days_per_teu"] = "Transit time, days (too low: some never arrived)"
+    for axes, (column, name) in zip(figure.subplots(4, sharex=True), panels.items(), strict=True):
+        if column in _FROM_ZERO:
+            axes.update_datalim([(1, 0)])
         band = weeks[f"{column}_p5"], weeks[f"{column}_p95"]
         axes.fill_between(weeks["week"], *band, color=REALISED, alpha=0.18, linewidth=0)
         axes.plot(weeks["week"], weeks[column], color=REALISED, marker="." * (len(weeks) < 9))
@@ -139,7 +150,7 @@ def weekly(
         (Patch(color=REALISED, alpha=0.18, linewidth=0), "5th to 95th percentile"),
     ]
     if has_reference:
-        name = f"Under {plain(usual.setting.scenario, 16)}{'' if usual.stable else ' (unstable)'}"
+        name = f"Under {plain(usual.setting.scenario, 16)}{if_unstable(usual)}"
         entries.append((Line2D([], [], color=PLANNED, linestyle=(0, (3, 2))), name))
     if spells:
         entries.append((Patch(color=FAINT, alpha=0.55, linewidth=0), "Disruption"))
@@ -160,7 +171,9 @@ def service(
     outcome = pick(outcomes, plan, scenario, policy)
     every = service_rows(outcomes, outcome)
     rows = every[:_MOST_DESTINATIONS]
-    subject = "Destinations" if len(rows) == len(every) else f"The {len(rows)} largest destinations"
+    subject = "Transit time by destination" + f", the largest {len(rows)}" * (
+        len(every) > len(rows)
+    )
     figure = style.chart(_title(subject, outcomes, outcome), (5.0, 1.8 + 0.22 * len(rows)))
     axes = figure.add_subplot()
     if not rows:
@@ -171,6 +184,15 @@ def service(
         [row[key] for row in rows]
         for key in ("planned_days", "days_per_teu", "worst_origin_p95_days")
     )
+    edge = _LONGEST_TAIL * max(*planned, *mean)
+    for place, days in enumerate(tail):
+        if days > edge:
+            axes.plot(edge, place, ">", color=MUTED, markersize=4)
+            axes.annotate(
+                f"{number(days)} d", (edge, place), fontsize=SMALL, color=MUTED, **_BESIDE
+            )
+            axes.update_datalim([(1.12 * edge, place)])
+            tail[place] = math.nan
     axes.hlines(places, planned, mean, color=FAINT, linewidth=2)
     marks = [
         (axes.plot(planned, places, "s", color=PLANNED, markersize=4.5)[0], "Planned"),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 # A gap this many times the spread of everything below it puts what lies above off the scale.
 _GAP = 1.5
-_MARGIN = 0.09
+_MARGIN = 0.12
 
 
 class Scale(NamedTuple):
@@ -41,7 +41,9 @@ def scale_for(
     low, high = min([shown[0], *near]), max([shown[-1], *near])
     if shown is known:
         return Scale(low - _MARGIN * span, high + _MARGIN * span)
-    return Scale(low - _MARGIN * span, high + 0.36 * span, high + 0.12 * span, high + 0.24 * span)
+    return Scale(
+        low - _MARGIN * span, high + 0.36 * span, high + _MARGIN * span, high + 0.24 * span
+    )
 
 
 def apply_scales(axes: Axes, across: Scale, up: Scale) -> None:
@@ -56,6 +58,15 @@ def apply_scales(axes: Axes, across: Scale, up: Scale) -> None:
             ticks = [x for x in axis.get_majorticklocs() if scale.low <= x <= scale.last]
             formatter = axis.get_major_formatter()
             axis.set_ticks([*ticks, scale.edge], [*map(formatter, ticks), "off\nscale"])
+
+
+def share_span(figures: Sequence[Figure]) -> Sequence[Figure]:
+    """Make equal steps along x look equal, in figures whose levels are far apart."""
+    panels = [axes for figure in figures for axes in figure.axes if axes.axison]
+    span = max((axes.viewLim.width for axes in panels), default=0)
+    for axes in panels:
+        axes.set_xlim(right=axes.viewLim.x0 + span)
+    return figures
 
 
 def share_limits(figures: Sequence[Figure], side: Literal["x", "y"]) -> Sequence[Figure]:

@@ -16,11 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette. Shape or dash always says the same as colour, so grey print works too.
-PLANNED, REALISED, HARDENED, OTHER = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
-SERIES = (PLANNED, REALISED, HARDENED, OTHER, "#E69F00", "#56B4E9")
+PLANNED, REALISED, HARDENED = "#0072B2", "#D55E00", "#009E73"
+SERIES = (PLANNED, REALISED, HARDENED, "#CC79A7", "#E69F00", "#56B4E9")
 INK, MUTED, FAINT = "#1d2733", "#5b6775", "#c5ccd4"
 SMALL = 8.5
-PANEL = (5.0, 4.5)
 
 # Tried in turn for letters that matplotlib's own font lacks.
 _WIDE_FONTS = (
@@ -90,7 +89,7 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return in_style
 
 
-def chart(title: str, size: tuple[float, float] = PANEL) -> Figure:
+def chart(title: str, size: tuple[float, float] = (5.0, 4.5)) -> Figure:
     figure = Chart(figsize=size, layout="constrained")
     wrapper = textwrap.TextWrapper(int(size[0] * 11), break_on_hyphens=False)
     lines = [plain(line, 200) for part in title.split("\n") for line in wrapper.wrap(part)[:3]]

@@ -1,12 +1,14 @@
 """The page's last section: what was assumed, and how to make the page again."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from analysis.outcomes import Outcomes
 from analysis.report import grids
 from analysis.report.blocks import Block, Cell, Table, Text
-from analysis.wording import counted, number
+from analysis.wording import counted, listed, number
+from scenarios.scenario import Scenario
 from scenarios.schema import Frozen
 
 _LIMITS = (
@@ -39,37 +41,74 @@ def assumptions(outcomes: Outcomes, page_command: str) -> Iterator[Block]:
     ]
     yield Table("Inputs", ["Input", "Value"], list(dict.fromkeys(facts)), 2)
 
-    sets = {plan.constraints.name: plan.constraints for plan in batch.plans.values()}
-    for noun, described in (("Constraint set", sets), ("Scenario", batch.scenarios)):
-        rows: list[list[Cell | str]] = [
-            [name, Cell(own.description, _settings(own))] for name, own in described.items()
-        ]
-        yield Table(f"{noun}s", [noun, "What it assumes"], rows, 2)
+    yield _constraint_sets(outcomes)
+    yield _scenarios(outcomes)
     yield grids.solves(outcomes)
+    if not outcomes.hardening and any(group.others for group in outcomes.groups.values()):
+        yield Text(
+            "Where the services were given, status and gap concern only the cargo’s routing."
+        )
     yield Text("To make this page again", "heading")
     if outcomes.frontier is None and outcomes.hardening is None:
         yield Text("Run these inside the batch’s folder, which holds a copy of every input.")
     yield Text("\n".join(filter(None, [outcomes.command, page_command])), "command")
 
 
-def _settings(described: Frozen) -> str:
-    given = described.model_dump(exclude_none=True, exclude_defaults=True)
+def _constraint_sets(outcomes: Outcomes) -> Table:
+    """Sets may share a name and differ, as a hardening's do. Then each names its plans."""
+    plans: dict[tuple[str, str, str], list[str]] = {}
+    for name, plan in outcomes.batch.plans.items():
+        own = plan.constraints
+        plans.setdefault((own.name, own.description, "\n".join(_settings(own))), []).append(name)
+    namesakes = Counter(name for name, _, _ in plans)
+    rows = [
+        [Cell(name, f"of {listed(names)}" * (namesakes[name] > 1)), Cell(description, settings)]
+        for (name, description, settings), names in plans.items()
+    ]
+    return Table("Constraint sets", ["Constraint set", "What it assumes"], rows, 2)
+
+
+def _scenarios(outcomes: Outcomes) -> Table:
+    """Everyday randomness is spelt out once, so that what differs between scenarios stands out."""
+    rows: list[list[Cell | str]] = []
+    seen: dict[str, Scenario] = {}
+    for name, own in outcomes.batch.scenarios.items():
+        title, description, settings = (
+            outcomes.scenario_title(name),
+            own.description,
+            _settings(own),
+        )
+        rest = _settings(own, "everyday")
+        like = next((key for key, other in seen.items() if other.everyday == own.everyday), None)
+        if like and rest != settings:
+            settings = [f"everyday: as under {like}", *rest]
+        if description and title != name:
+            description = f"Before the sweep: {description}"
+        rows.append([title, Cell(description, "\n".join(settings))])
+        seen[title] = own
+    return Table("Scenarios", ["Scenario", "What it assumes"], rows, 2)
+
+
+def _settings(described: Frozen, *without: str) -> list[str]:
     # The measured time terms of a hardened plan run to hundreds of figures.
-    shown = {key: x for key, x in given.items() if key not in ("name", "description", "expected")}
-    return "; ".join(_flat(shown))
+    hidden = {"name", "description", "expected", *without}
+    given = described.model_dump(exclude=hidden, exclude_none=True, exclude_defaults=True)
+    return list(_flat(given))
 
 
 def _flat(table: Mapping[str, Any], place: str = "") -> Iterator[str]:
-    own = []
+    own: list[str] = []
+    inner: list[str] = []
     for key, value in table.items():
         if isinstance(value, Mapping):
-            yield from _flat(value, f"{place}.{key}".lstrip("."))
+            inner += _flat(value, f"{place}.{key}".lstrip("."))
         elif isinstance(value, list | tuple):
             own.append(f"{key} = {' '.join(map(_spelt, value[:12]))}{' …' * (len(value) > 12)}")
         else:
             own.append(f"{key} = {_spelt(value)}")
     if own:
         yield f"{place}: " * bool(place) + ", ".join(own)
+    yield from inner
 
 
 def _spelt(value: object) -> str:

@@ -5,8 +5,8 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar, Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -48,7 +48,7 @@ class Pictures:
 class Text:
     kind: ClassVar[str] = "text"
     text: str
-    look: str = "plain"  # or "heading" or "command"
+    look: Literal["plain", "heading", "command"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ Block = Table | Pictures | Text | Findings | Cautions
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[Block] = field(default_factory=list)
+    blocks: Sequence[Block]
 
 
 def pictures(figures: Sequence[Figure], wide: bool = False) -> Pictures:

@@ -1,13 +1,14 @@
 """The page's tables. Every mean that an unstable run makes doubtful is marked."""
 
 import math
-from collections.abc import Sequence
 
 from analysis import frontiers, result_tables
+from analysis.findings.phrases import if_unstable, named
+from analysis.line_kinds import line_kinds
 from analysis.outcomes import GENERALISED, Hardened, Outcome, Outcomes, Setting
 from analysis.plan_groups import Group
 from analysis.report.blocks import Cell, Table
-from analysis.wording import listed, number, percent, with_reach
+from analysis.wording import counted, listed, number, percent, with_reach
 
 _MEASURES = {
     GENERALISED: ("Generalised cost, USD/TEU", 0),
@@ -37,11 +38,14 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
         )
     columns = ["Scenario", "Lowest mean", "Too close to call", "Generalised cost, USD/TEU"]
     reference = "Best unhardened" if outcomes.hardening else "Best on paper"
-    return Table("The leader in each scenario", [*columns, f"{reference} costs more by"], rows, 3)
+    return Table("The leader in each scenario", [*columns, f"{reference} is above it by"], rows, 3)
 
 
 def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
     leader, rows = frontiers.rank(outcomes, group, setting).leader, []
+    shares = {"on_time_share": "Calls on time"}
+    if outcomes.batch.runs["within_promise_share"].notna().any():
+        shares["within_promise_share"] = "Cargo within promise"
     for outcome in outcomes.of(group, setting):
         row: list[Cell | str] = [Cell(outcome.name, bold=outcome is leader)]
         row += [
@@ -53,10 +57,11 @@ def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
             )
             for measure, (_, decimals) in _MEASURES.items()
         ]
-        row += [percent(outcome.realised("on_time_share").value), percent(outcome.unstable_share)]
+        row += [percent(outcome.realised(share).value) for share in shares]
+        row += [percent(outcome.unstable_share)]
         row += [number(outcome.plan.predicted.rejected_teu)] * outcomes.rejects_cargo
         rows.append(row)
-    columns = ["Plan", *(name for name, _ in _MEASURES.values()), "Calls on time", "Unstable runs"]
+    columns = ["Plan", *(name for name, _ in _MEASURES.values()), *shares.values(), "Unstable runs"]
     return Table(
         f"Planned and realised under {outcomes.title(setting)}",
         columns + ["Rejected, TEU a week"] * outcomes.rejects_cargo,
@@ -107,7 +112,7 @@ def efficiency(outcomes: Outcomes, group: Group) -> Table:
             text, note = "yes" if verdict.executed else "–", ""
             if rival := verdict.beaten_by:
                 text = "no" if verdict.clear else "in doubt"
-                note = f"beaten by {group.label(rival.name)}{'' if rival.stable else ' (unstable)'}"
+                note = f"beaten by {group.label(rival.name)}{if_unstable(rival)}"
             shade = 0.0 if rival is None else 0.8 if verdict.clear else 0.3
             row.append(Cell(text, note, unstable=not verdict.outcome.stable, shade=shade))
         rows.append(row)
@@ -116,30 +121,25 @@ def efficiency(outcomes: Outcomes, group: Group) -> Table:
 
 
 def deployment(outcomes: Outcomes, outcome: Outcome, folded: bool) -> Table:
-    plan = outcome.plan
-    executed = outcome.rows_of(outcomes.batch.by_line).to_dict("records")
-    by_name = {row["line"]: row for row in executed}
-    kinds: dict[tuple[str, str, int, float], list[str]] = {}
-    for line in plan.lines:
-        kind = (line.route, line.vessel, line.ships, line.speed_knots)
-        kinds.setdefault(kind, []).append(line.name)
-
-    def mean(names: Sequence[str], column: str) -> float:
-        return sum(by_name[x][column] if x in by_name else math.nan for x in names) / len(names)
-
-    rows: list[list[Cell | str]] = [
-        [
-            Cell(route, " > ".join(plan.case.route[route].calls)),
-            Cell(vessel, f"{number(plan.case.vessel[vessel].capacity_teu)}\u00a0TEU"),
-            *(str(len(names)), str(ships), number(knots, 1), number(mean(names, "slack_hours"))),
-            *(percent(mean(names, column)) for column in ("load_factor", "on_time_share")),
-        ]
-        for (route, vessel, ships, knots), names in kinds.items()
-    ]
+    rows: list[list[Cell | str]] = []
+    for kind in line_kinds(outcomes, outcome):
+        noun = "train" if kind.vessel.mode == "rail" else "ship"
+        rows.append(
+            [
+                Cell(kind.route.route, " > ".join(kind.route.calls)),
+                Cell(kind.vessel.vessel, f"{number(kind.vessel.capacity_teu)}\u00a0TEU {noun}"),
+                str(kind.lines),
+                str(kind.ships_per_line),
+                Cell(number(kind.speed_knots, 1), f"top {number(kind.top_speed_knots, 1)}"),
+                number(kind.slack_hours),
+                percent(kind.load_factor),
+                percent(kind.on_time_share),
+            ]
+        )
     columns = ["Route", "Vessel", "Lines", "Vessels each", "Knots", "Slack, h"]
     return Table(
-        f"{outcome.name}: {plan.ships} ships, under {outcomes.title(outcome.setting)}"
-        f"{'' if outcome.stable else ' (unstable)'}",
+        f"{named(outcome)} under {outcomes.title(outcome.setting)}: "
+        f"{counted(outcome.plan.ships, 'ship')}",
         [*columns, "Fullest leg", "On time"],
         rows,
         text_columns=2,
@@ -159,8 +159,7 @@ def service(outcomes: Outcomes, outcome: Outcome) -> Table:
     ]
     columns = ["Destination", "TEU a week", "Planned, days", "Realised, days"]
     return Table(
-        f"Every destination of {outcome.name} under {outcomes.title(outcome.setting)}"
-        f"{'' if outcome.stable else ' (unstable)'}",
+        f"Every destination of {named(outcome)} under {outcomes.title(outcome.setting)}",
         [*columns, "95th percentile of the worst origin, days", "Undelivered"],
         rows,
         folded=True,
@@ -184,7 +183,7 @@ def levers(hardening: Hardened) -> Table:
         for row in hardening.levers.to_dict("records")
     ]
     title = "What each lever added, on the search’s own seeds, which flatter it"
-    return Table(title, ["Lever", "Generalised cost, USD/TEU", "Saving"], rows)
+    return Table(title, ["Lever", "Generalised cost after it, USD/TEU", "Adds to the saving"], rows)
 
 
 def solves(outcomes: Outcomes) -> Table:

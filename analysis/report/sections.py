@@ -1,15 +1,18 @@
 """What the report says, and in what order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from analysis.cautions import cautions
 from analysis.figures.frontiers import co2, frontier, hardened_beside
 from analysis.figures.network import network
 from analysis.figures.one_plan import bridge, service, weekly
-from analysis.figures.scales import share_limits
+from analysis.figures.scales import share_limits, share_span
 from analysis.figures.sweeps import sweep
-from analysis.findings import Finding, findings, recovery
+from analysis.findings import Finding, findings, rivals, trades
+from analysis.findings.one_plan import recovery
 from analysis.frontiers import rank
 from analysis.outcomes import Hardened, Outcome, Outcomes, Results, Setting, outcomes_of
 from analysis.plan_groups import Group
@@ -80,9 +83,22 @@ def _main_first(outcomes: Outcomes) -> list[Setting]:
 
 
 def _contenders(outcomes: Outcomes, group: Group) -> list[Outcome]:
-    """The plan to run and the one to hold it against, under the main setting."""
-    ranking = rank(outcomes, group, outcomes.main)
-    return list(dict.fromkeys([ranking.featured, ranking.reference]))
+    """A rival, if there is one, and then the plan to run, under the main setting."""
+    return [*rivals(outcomes, group)[:1], rank(outcomes, group, outcomes.main).featured]
+
+
+def _panels(
+    draw: Callable[..., Figure], outcomes: Outcomes, group: Group, hardened: Hardened | None
+) -> Iterator[Block]:
+    """One figure of the group's plans for each setting."""
+    settings = _main_first(outcomes)
+    yield pictures(
+        [
+            draw(outcomes, constraints=group.name, hardened=hardened, **setting._asdict())
+            for setting in settings[:_MOST_PANELS]
+        ]
+    )
+    yield from _left_out(_MOST_PANELS, settings)
 
 
 def _left_out(shown: int, settings: Sequence[Setting]) -> Iterator[Block]:
@@ -92,18 +108,33 @@ def _left_out(shown: int, settings: Sequence[Setting]) -> Iterator[Block]:
         )
 
 
+def _verdict(hardening: Hardened) -> list[Finding]:
+    """A saving in generalised cost is never shown without what the carrier pays for it."""
+    theirs = outcomes_of(hardening)
+    return [
+        *(Finding(text, "") for text in hardening.findings[:1]),
+        *(finding for group in theirs.groups.values() for finding in trades(theirs, group)),
+    ]
+
+
 def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
-    if (own := outcomes.hardening) and own.findings:
-        first, *rest = own.findings
-        yield Findings([Finding(first, ""), *(Finding("", text) for text in rest)], leading=1)
     for group, heading in _groups(outcomes):
-        found = findings(outcomes, group)
-        if hardened and hardened.findings and group is outcomes.group(None):
-            found.insert(2, Finding("Hardening, on seeds of its own:", hardened.findings[0]))
+        found, leading = findings(outcomes, group), 2
+        is_first = group is outcomes.group(None)
+        if hardened and is_first:
+            found[2:2] = _verdict(hardened)
+        if own := outcomes.hardening:
+            verdict = _verdict(own) if is_first else []
+            details = [Finding("", text) for text in own.findings[1:] if is_first]
+            found, leading = [*verdict, *details, *found], len(verdict)
         yield from heading
-        yield Findings(found, leading=0 if own else 2)
+        yield Findings(found, leading)
+    values = {
+        x.sample.case.settings.value_of_time_usd_per_teu_day for x in outcomes.groups.values()
+    }
     yield Text(
-        "Generalised cost is operating cost plus transit time at the case’s value of time. α is a "
+        "Generalised cost is the carrier’s cost, plus transit time at "
+        f"{' or '.join(f'{value:,g}' for value in sorted(values))} USD per TEU and day. α is a "
         "plan’s weight on time, from 0 (cheapest) to 1 (fastest); “a0.9” in a name is α = 0.9."
     )
     if notes := cautions(outcomes):
@@ -135,24 +166,23 @@ def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]
 
 
 def _frontiers(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
-    reference = "unhardened plan as planned" if outcomes.hardening else "plan on paper"
+    reference = "unhardened plan" if outcomes.hardening else "plan on paper"
+    has_hardened = hardened or any(group.hardened for group in outcomes.groups.values())
+    origins = ", and a hardened plan to the one that it replaces" if has_hardened else ""
     yield Text(
-        "A grey line joins each plan to what it delivered; coloured lines join the efficient "
-        f"plans. The dashed lines pass through the best {reference} and the leader when executed, "
-        "both in bold: a point to the left of a line has a lower generalised cost, unless it is "
-        "off the scale. In the tables, ± gives the 95% interval of a mean."
+        f"A grey line joins each plan to what it delivered{origins}. Coloured lines join the "
+        f"frontier’s efficient plans. The dashed lines pass through the best {reference} and the "
+        "leader when executed, both in bold: a point to the left of a line has a lower "
+        "generalised cost, unless it is off the scale."
     )
-    settings = _main_first(outcomes)
     for group, heading in _groups(outcomes):
         yield from heading
-        yield pictures(
-            [
-                frontier(outcomes, constraints=group.name, hardened=hardened, **x._asdict())
-                for x in settings[:_MOST_PANELS]
-            ]
-        )
-        yield from _left_out(_MOST_PANELS, settings)
-        yield from (grids.comparison(outcomes, group, setting) for setting in settings)
+        yield from _panels(frontier, outcomes, group, hardened)
+        yield from (grids.comparison(outcomes, group, x) for x in _main_first(outcomes))
+    yield Text(
+        "± gives the 95% interval of a mean. A single run can look unstable by chance, so a plan "
+        "is marked unstable only if most of its runs are, or the mean of them week by week."
+    )
     if len(outcomes.batch.targets):
         yield grids.targets(outcomes)
     if swept := outcomes.batch.manifest["sweep"]:
@@ -175,11 +205,13 @@ def _regret(outcomes: Outcomes) -> Iterator[Block]:
 
 def _bridges(outcomes: Outcomes) -> Iterator[Block]:
     yield Text(
-        "Each part is a mean over the runs, and the parts add up to the realised figure. Fewer "
-        "voyages mean less CO₂ a week, which is no gain if less is delivered."
+        "Each part is a mean over the runs, and the parts add up to the realised figure. A part "
+        "says where time was spent, not why: a late or full ship shows as waiting at origin and "
+        "at connections. Fewer voyages mean less fuel and CO₂ a week, which is no gain if less is "
+        "delivered; the change in volume is what that does to the cost per TEU."
     )
     for group, heading in _groups(outcomes):
-        own = _contenders(outcomes, group)[::-1]
+        own = _contenders(outcomes, group)
         shown = [(x.name, x.setting) for x in own]
         if len(own) == 1:
             shown += [(own[0].name, x) for x in outcomes.disrupted if x != outcomes.main][:1]
@@ -188,18 +220,19 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
             [bridge(outcomes, of=of, plan=name, **setting._asdict()) for name, setting in shown]
             for of in ("days", "cost", "co2")
         )
-        yield pictures([*share_limits(days, "x"), *cost, *tonnes])
+        yield pictures([*share_limits(days, "x"), *share_span(cost), *share_span(tonnes)])
 
 
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
     yield Text(
         "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
-        "yet delivered is back near its level without the disruption, and stays there."
+        "yet delivered is back near its level without the disruption, and stays there. Transit "
+        "time is by week of booking, so it can rise before a disruption starts."
     )
     settings = outcomes.disrupted or [outcomes.main]
     for group, heading in _groups(outcomes):
         yield from heading
-        names = [outcome.name for outcome in _contenders(outcomes, group)[::-1]]
+        names = [outcome.name for outcome in _contenders(outcomes, group)]
         own = [outcomes.every[name, x] for x in settings[:_MOST_WEEKLY] for name in names]
         drawn = [weekly(outcomes, plan=x.name, **x.setting._asdict()) for x in own]
         yield pictures(share_limits(drawn, "y"))
@@ -216,16 +249,9 @@ def _co2(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
         "CO₂ is per TEU delivered, so that a plan gains nothing by falling behind. A plan’s height "
         "above the leader’s dashed line is what choosing it would cost."
     )
-    settings = _main_first(outcomes)
     for group, heading in _groups(outcomes):
         yield from heading
-        yield pictures(
-            [
-                co2(outcomes, constraints=group.name, hardened=hardened, **x._asdict())
-                for x in settings[:_MOST_PANELS]
-            ]
-        )
-    yield from _left_out(_MOST_PANELS, settings)
+        yield from _panels(co2, outcomes, group, hardened)
 
 
 def _network(outcomes: Outcomes) -> Iterator[Block]:
@@ -235,7 +261,7 @@ def _network(outcomes: Outcomes) -> Iterator[Block]:
         "leg and the calls within 24 h of their window are as executed."
     )
     for group, heading in _groups(outcomes):
-        own = _contenders(outcomes, group)
+        own = _contenders(outcomes, group)[::-1]
         yield from heading
         yield pictures([network(own[0].plan)], wide=True)
         rest = [outcomes.every[name, outcomes.main] for name in (*group.others, *group.hardened)]
@@ -245,7 +271,7 @@ def _network(outcomes: Outcomes) -> Iterator[Block]:
 
 def _service(outcomes: Outcomes) -> Iterator[Block]:
     for group, heading in _groups(outcomes):
-        own = _contenders(outcomes, group)[::-1]
+        own = _contenders(outcomes, group)
         yield from heading
         yield pictures(share_limits([service(outcomes, plan=x.name) for x in own], "x"))
         yield from (grids.service(outcomes, outcome) for outcome in own)

@@ -1,0 +1,103 @@
+"""Findings about one plan: where it loses time, and how it bears disruptions and policies."""
+
+from collections.abc import Iterator
+
+from analysis.findings.phrases import Finding, difference, named
+from analysis.line_kinds import line_kinds
+from analysis.outcomes import Outcome, Outcomes, is_calm
+from analysis.wording import counted, number, part_name, percent
+
+_MOST_DISRUPTIONS, _MOST_LINES = 4, 3
+
+
+def causes(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
+    rows = outcome.rows_of(outcomes.batch.bridges)
+    rows = rows[(rows["bridge"] == "days") & (rows["part"] != "planned")]
+    extra = float(rows["mean"].sum())
+    if not extra >= 0.05:
+        return
+    largest = rows[rows["mean"] >= 0.05].nlargest(3, "mean")
+    parts = [
+        f"{part_name(part)} ({number(days, 1)})"
+        for part, days in zip(largest["part"], largest["mean"], strict=True)
+    ]
+    evidence = f"The largest parts, in days: {'; '.join(parts)}." if parts else ""
+    calm = [x for x in outcomes.settings if is_calm(outcomes.batch.scenarios[x.scenario])]
+    if calm and calm[0].scenario != outcome.setting.scenario:
+        days = outcomes.every[outcome.name, calm[0]].realised("days_per_teu").value
+        evidence += (
+            f" Under {calm[0].scenario}, where nothing goes wrong, the gap is already "
+            f"{number(days - outcome.plan.days_per_teu, 1)} days."
+        )
+    yield Finding(
+        f"Cargo on {named(outcome)} takes {number(extra, 1)} days longer than planned.", evidence
+    )
+
+
+def late_lines(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
+    """Where to add a ship or take off cargo, with what each line has in hand."""
+    late = [x for x in line_kinds(outcomes, outcome) if x.on_time_share < 0.5]
+    if not late:
+        return
+    late.sort(key=lambda x: -x.lines * x.vessel.capacity_teu * (1 - x.on_time_share))
+    told = []
+    for kind in late[:_MOST_LINES]:
+        reserve = round(kind.top_speed_knots - kind.speed_knots, 1)
+        told.append(
+            f"On {kind.route.route}, {counted(kind.lines, 'line')} of {kind.vessel.vessel} "
+            f"{'is' if kind.lines == 1 else 'are'} "
+            f"{percent(kind.on_time_share)} on time, with {number(kind.slack_hours)} h of slack, "
+            f"{f'{number(reserve, 1)} knots' if reserve > 0 else 'no speed'} in reserve and the "
+            f"fullest leg at {percent(kind.load_factor)}."
+        )
+    count = sum(kind.lines for kind in late)
+    yield Finding(
+        f"In {named(outcome)}, {count} of {counted(len(outcome.plan.lines), 'line')} "
+        f"{'is' if count == 1 else 'are'} late for most calls.",
+        "These hold up the most capacity. " * (len(late) > _MOST_LINES) + " ".join(told),
+    )
+
+
+def disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
+    settings = [x for x in outcomes.disrupted if x.policy == usual.setting.policy]
+    for setting in settings[:_MOST_DISRUPTIONS]:
+        hit, where = outcomes.every[usual.name, setting], outcomes.title(setting)
+        if not hit.is_complete:
+            continue
+        claim = f"Under {where}, the generalised cost of {named(hit)} is "
+        claim += f"{number(hit.realised().value)} USD/TEU."
+        evidence = ""
+        if hit is not usual and usual.is_complete:
+            evidence = (
+                f"That is {difference(hit, usual)} than under {outcomes.title(usual.setting)}"
+                f"{'' if usual.stable else ', where it is unstable'}. "
+            )
+        peak, usual_peak = (number(x.realised("peak_backlog_teu").value) for x in (hit, usual))
+        against = f", against {usual_peak}" * bool(evidence)
+        evidence += f"On a run’s worst day, the backlog averages {peak} TEU{against}. "
+        yield Finding(claim, evidence + recovery(hit))
+
+
+def recovery(outcome: Outcome) -> str:
+    verdicts = outcome.runs["recovered"].dropna()
+    back, runs = int(verdicts.sum()), counted(len(verdicts), "run")
+    if len(verdicts) < len(outcome.runs):
+        runs += " that can be judged"
+    if verdicts.empty:
+        return "No run had a disruption early enough to judge its recovery."
+    if not back:
+        return f"Of {runs}, none recovered within the weeks measured."
+    weeks = number(outcome.realised("weeks_to_recover").value, 1)
+    return f"Of {runs}, {back} recovered, on average {weeks} weeks after the disruption ended."
+
+
+def policies(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
+    for policy in outcomes.batch.policies[1:]:
+        other = outcomes.every[usual.name, usual.setting._replace(policy=policy)]
+        if other.is_complete and usual.is_complete:
+            yield Finding(
+                f"With the policy {policy}, the generalised cost of {named(other)} is "
+                f"{number(other.realised().value)} USD/TEU under {usual.setting.scenario}.",
+                f"That is {difference(other, usual)} than with {usual.setting.policy}"
+                f"{'' if usual.stable else ', with which it is unstable'}.",
+            )

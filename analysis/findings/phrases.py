@@ -1,0 +1,35 @@
+"""What every finding is made of."""
+
+import math
+from typing import NamedTuple
+
+from analysis.outcomes import Outcome
+from analysis.wording import interval, number, percent
+
+
+class Finding(NamedTuple):
+    claim: str
+    evidence: str
+
+    def __str__(self) -> str:
+        return f"{self.claim} {self.evidence}".strip()
+
+
+def named(outcome: Outcome) -> str:
+    return outcome.name + if_unstable(outcome)
+
+
+def if_unstable(outcome: Outcome) -> str:
+    return "" if outcome.stable else " (unstable)"
+
+
+def difference(one: Outcome, other: Outcome) -> str:
+    """By how much one mean is above or below another, with the paired interval."""
+    sign = -1 if one.less(other).value < 0 else 1
+    gap = one.less(other) if sign > 0 else other.less(one)
+    share = gap.value / (other.realised().value or math.nan)
+    decimals = int(0 < abs(gap.low) < 1)  # An interval that excludes 0 must not seem to hold it.
+    return (
+        f"{percent(share, 1)} {'more' if sign > 0 else 'less'} "
+        f"({number(gap.value)} USD/TEU; {interval(gap, decimals)})"
+    )
