@@ -1,7 +1,9 @@
 """The public surface, and what importing it does and does not do."""
 
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from small_cases import triangle
@@ -18,6 +20,19 @@ def test_every_public_name_resolves():
     homes = {name for names in linertwin._HOMES.values() for name in names}
     assert homes | {"figures", "tables", "__version__"} == set(dir(linertwin))
     assert all(getattr(linertwin, name) for name in linertwin.__all__)
+
+
+def test_the_manual_lists_every_public_name_and_only_attributes_that_exist():
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    assert set(linertwin.__all__) <= set(re.findall(r"`(\w+)`", page))
+    results = page.partition("## Results")[2].partition("## Inputs")[0]
+    rows = re.findall(r"^\| `(\w+)` \|(.*)", results, re.MULTILINE)
+    assert len(rows) == 10
+    run = linertwin.simulate(linertwin.plan(triangle()), "calm", weeks=1)
+    for name, cell in rows:
+        kind = getattr(linertwin, name)
+        known = {*dir(run if name == "Run" else kind), *kind.__annotations__}
+        assert set(re.findall(r"`(\w+)`", cell)) <= known, name
 
 
 @pytest.mark.parametrize("culprit", ["analysis.py", "twin.py", "scenarios/__init__.py"])
