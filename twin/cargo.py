@@ -1,13 +1,16 @@
 """Cargo in batches: booked at its origin, queued in yards, stowed on vessels."""
 
 from bisect import insort
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from struct import Struct
 from typing import Final
 
+import numpy as np
+from numpy.typing import NDArray
+
 from scenarios.schema import WEEK_HOURS
 from twin.clock import EPSILON
-from twin.draws import Draw
+from twin.draws import Draw, Floats
 from twin.network import Network, Step
 
 # A plain tuple, because a run makes a hundred thousand. Queues sort by its first field.
@@ -22,92 +25,118 @@ READY: Final = 0
 DUE: Final = 1
 START: Final = 2
 TEU: Final = 3
-STEP: Final = 4
 
-# Batches loaded together: the row of that call in the vessel's log, and the batches.
-Stow = tuple[int, list[Batch]]
+# Cargo is offered to other lines once its own sailing is this much overdue.
+REROUTE_AFTER_HOURS = 24.0
 
-# A batch's ride, as logged: the batch without `ready`, the vessel, and the rows of its log where
-# the ride starts and ends. Packed at once, a run's cargo stays within the processor's cache.
-RIDE = Struct("8d")
+# A queue to load from, the legs of its ride, the call where that ends, and the most TEU to take.
+Loading = tuple[list[Batch], int, int, float]
+# Cargo on board that will transship: its start, its TEU and its next step.
+Onward = tuple[float, float, int]
 
-
-def take(queue: list[Batch], room: float, ready_by: float, into: list[Batch]) -> float:
-    """Move ready cargo off the front of a queue, splitting the last batch. Returns the TEU."""
-    left = room
-    while queue and (batch := queue[0])[0] <= ready_by:
-        teu = batch[3]
-        if teu > left + EPSILON:
-            if left <= EPSILON:
-                break
-            ready, due, start, _, step, ashore = batch
-            into.append((ready, due, start, left, step, ashore))
-            queue[0] = (ready, due, start, teu - left, step, ashore)
-            return room
-        into.append(batch)
-        del queue[0]
-        left -= teu
-    return room - left
+# A batch's ride, as logged: the batch without `ready`, and the rows of the vessel's log of calls
+# where the ride starts and ends.
+RIDE_COLUMNS = ("due", "start", "teu", "step", "ashore", "board", "leave")
+RIDE = np.dtype([(name, np.float64) for name in RIDE_COLUMNS])
+Rides = NDArray[np.void]
+_pack_ride = Struct(f"{len(RIDE_COLUMNS)}d").pack
 
 
 class Hold:
-    """What one vessel carries, by the call where it will be discharged."""
+    """What one vessel carries, and has carried.
 
-    __slots__ = ("stows", "teu")
+    A batch is logged as it boards. Most need no further thought, so only the TEU are kept for
+    each call ahead, and the batches that will transship there.
+    """
 
-    def __init__(self, calls: int) -> None:
-        self.stows: list[list[Stow]] = [[] for _ in range(calls)]
+    __slots__ = ("_steps", "log", "onward", "teu")
+
+    def __init__(self, calls: int, steps: list[Step]) -> None:
+        self._steps = steps
         self.teu = [0.0] * calls
+        self.onward: list[list[Onward]] = [[] for _ in range(calls)]
+        self.log = bytearray()
 
-    def stow(self, row: int, leave: int, batches: list[Batch], teu: float) -> None:
-        self.stows[leave].append((row, batches))
-        self.teu[leave] += teu
+    def load(self, loadings: Iterable[Loading], ready_by: float, row: int) -> float:
+        """Take ready cargo off the front of each queue, splitting the last batch. Returns TEU."""
+        loaded, log, steps = 0.0, self.log, self._steps
+        for queue, legs, leave, room in loadings:
+            left, end = room, row + legs
+            while queue and left > EPSILON:
+                ready, due, start, teu, step, ashore = queue[0]
+                if ready > ready_by:
+                    break
+                if teu > left + EPSILON:
+                    queue[0] = (ready, due, start, teu - left, step, ashore)
+                    teu = left
+                else:
+                    del queue[0]
+                left -= teu
+                log += _pack_ride(due, start, teu, step, ashore, row, end)
+                if (onward := steps[step].onward) >= 0:
+                    self.onward[leave].append((start, teu, onward))
+            self.teu[leave] += (teu := room - left)
+            loaded += teu
+        return loaded
 
-    def release(self, leave: int) -> list[Stow]:
-        stows, self.stows[leave], self.teu[leave] = self.stows[leave], [], 0.0
-        return stows
+    @property
+    def rides(self) -> Rides:
+        """A view of the log, which cannot grow until the view is let go."""
+        return np.frombuffer(self.log, RIDE)
 
-    def batches(self) -> Iterator[Batch]:
-        for stows in self.stows:
-            for _, batches in stows:
-                yield from batches
+    def carry_past(self, index: int, row: int, new_step: Callable[[int], int]) -> None:
+        """Keep a call's cargo on board for the next one, each batch on a new step."""
+        rides, landing = self.rides, (index + 1) % len(self.teu)
+        for ride in np.flatnonzero(rides["leave"] == row):
+            step = new_step(int(rides["step"][ride]))
+            rides["step"][ride], rides["leave"][ride] = step, row + 1
+            if (onward := self._steps[step].onward) >= 0:
+                start, teu = rides[["start", "teu"]][ride].item()
+                self.onward[landing].append((start, teu, onward))
+        self.teu[landing] += self.teu[index]
+        self.teu[index], self.onward[index] = 0.0, []
 
 
 class Yards:
     """All cargo ashore, in one first-in, first-out queue for each ride."""
 
     def __init__(self, network: Network, dwell: Mapping[str, Draw]) -> None:
-        self._bookings = network.bookings
         self._dwell = dwell
         self.queues: list[list[Batch]] = [[] for _ in network.queue_calls]
         # Forwarding adds steps, so each run has its own list.
         self.steps: list[Step] = list(network.steps)
-        self.rides = bytearray()
         self.booked_teu: dict[int, float] = {}
+        self._first_steps = [booking.step for booking in network.bookings]
+        firsts = [self.steps[step] for step in self._first_steps]
+        self._first_queues = [self.queues[first.queue] for first in firsts]
+        self._pairs = np.array([first.pair for first in firsts])
+        self._bookings = np.array(
+            [
+                (booking.teu, booking.depart_hour, booking.loading_hours, first.depart_hours)
+                for booking, first in zip(network.bookings, firsts, strict=True)
+            ]
+        ).T
 
-    def book(self, week: int, factors: Sequence[float]) -> None:
+    def book(self, week: int, factors: Floats) -> None:
         """Book a week's demand, scaled for each origin and destination."""
-        queues, steps, week_hour, total = self.queues, self.steps, week * WEEK_HOURS, 0.0
-        for step, pair, planned_teu, depart_hour, loading_hours in self._bookings:
-            if (teu := planned_teu * factors[pair]) > 0:
-                start = week_hour + depart_hour
-                first = steps[step]
-                due = start + first.depart_hours
-                insort(queues[first.queue], (start - loading_hours, due, start, teu, step, start))
-                total += teu
-        self.booked_teu[week] = total
+        planned_teu, depart_hour, loading_hours, due_hours = self._bookings
+        hour = week * WEEK_HOURS + depart_hour
+        columns = hour - loading_hours, hour + due_hours, hour, planned_teu * factors[self._pairs]
+        ready, due, start, teu = (column.tolist() for column in columns)
+        batches = zip(ready, due, start, teu, self._first_steps, start, strict=True)
+        for queue, batch in zip(self._first_queues, batches, strict=True):
+            if batch[3] > 0.0:
+                insort(queue, batch)
+        self.booked_teu[week] = sum(teu)
 
-    def land(self, stows: list[Stow], port: str, hour: float, vessel: int, row: int) -> None:
-        """Log the rides, and queue whatever travels on from here. The rest is delivered."""
-        steps, log, pack = self.steps, self.rides, RIDE.pack
-        for board, batches in stows:
-            for _, due, start, teu, step, ashore in batches:
-                log += pack(due, start, teu, step, ashore, vessel, board, row)
-                if (onward := steps[step].onward) >= 0:
-                    to = steps[onward]
-                    ready = hour + self._dwell[port](hour)
-                    batch = (ready, start + to.depart_hours, start, teu, onward, hour)
-                    insort(self.queues[to.queue], batch)
+    def transship(self, cargo: list[Onward], port: str, hour: float) -> None:
+        """Move cargo that came ashore at `hour` to the queues of its next rides."""
+        steps, queues, dwell = self.steps, self.queues, self._dwell[port]
+        for start, teu, step in cargo:
+            to = steps[step]
+            due = start + to.depart_hours
+            insort(queues[to.queue], (hour + dwell(hour), due, start, teu, step, hour))
+        cargo.clear()
 
     def batches(self) -> Iterator[Batch]:
         for queue in self.queues:

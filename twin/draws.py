@@ -6,6 +6,7 @@ be shared by a whole calendar week, which makes spells last and leaves the distr
 
 import hashlib
 import math
+from array import array
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import chain, repeat
@@ -24,7 +25,7 @@ Draw = Callable[[float], float]
 
 _STEPS_PER_SCORE = 500
 _MIDDLE = 6 * _STEPS_PER_SCORE
-_BLOCK = 512
+_BLOCK = 1024
 
 
 @lru_cache(maxsize=512)
@@ -56,9 +57,9 @@ def _quantiles(shape: Shape) -> Floats:
     return values
 
 
-@lru_cache(maxsize=512)
-def _quantile_list(shape: Shape) -> list[float]:
-    return list(map(float, _quantiles(shape)))
+def _packed(values: Floats) -> "array[float]":
+    """Gives Python's own floats, as a list does, from a quarter of the memory."""
+    return array("d", values.tobytes())
 
 
 def values_at(shape: Shape, scores: Floats) -> Floats:
@@ -97,13 +98,12 @@ class Randomness:
         shape = law.shape(default)
         blocks = self._scores(source, place)
         if not law.lasting_share:
-            return partial(next, chain.from_iterable(values_at(shape, b).tolist() for b in blocks))
+            return partial(next, chain.from_iterable(_packed(values_at(shape, b)) for b in blocks))
 
         own_steps = math.sqrt(1 - law.lasting_share) * _STEPS_PER_SCORE
-        own = chain.from_iterable((block * own_steps).tolist() for block in blocks)
+        own = chain.from_iterable(_packed(block * own_steps) for block in blocks)
         spells = self._spells(source, place, law) * _STEPS_PER_SCORE + _MIDDLE + 0.5
-        by_week: list[float] = spells.tolist()
-        table, weeks = _quantile_list(shape), len(by_week)
+        by_week, table, weeks = _packed(spells), _packed(_quantiles(shape)), len(spells)
 
         def draw(hour: float) -> float:
             # Only a vessel's first and last call of a run can fall outside the calendar.

@@ -9,7 +9,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import STEP, TEU, Batch, Hold, Yards
+from twin.cargo import TEU, Hold, Yards
 from twin.clock import EPSILON
 from twin.network import Network, PortCall, Step
 
@@ -26,14 +26,14 @@ class Forwarding:
         self._paths: dict[tuple[str, str], dict[str, Path]] = {}
         self._steps: dict[tuple[int, str, str], int] = {}
 
-    def estimate(self, hold: Hold, closed: PortCall, landing: PortCall) -> float | None:
+    def estimate(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> float | None:
         """Mean extra hours for the cargo bound for a closed port, or None if some has no way."""
         steps, pairs = self._yards.steps, self._network.pairs
         by_destination: defaultdict[str, float] = defaultdict(float)
-        for _, batches in hold.stows[closed.index]:
-            for batch in batches:
-                if self._rejoining(batch[STEP], landing.port) is None:
-                    by_destination[pairs[steps[batch[STEP]].pair][1]] += batch[TEU]
+        rides = hold.rides
+        for step, teu in rides[["step", "teu"]][rides["leave"] == row].tolist():
+            if self._rejoining(int(step), landing.port) is None:
+                by_destination[pairs[steps[int(step)].pair][1]] += teu
         teu_hours = 0.0
         for destination, teu in by_destination.items():
             if not (path := self._paths_from(landing.port, closed.port).get(destination)):
@@ -46,14 +46,9 @@ class Forwarding:
                 teu_hours += teu * (self._hours[here][there] + queueing)
         return teu_hours / max(hold.teu[closed.index], EPSILON)
 
-    def carry_past(self, hold: Hold, closed: PortCall, landing: PortCall) -> None:
+    def carry_past(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> None:
         """Keep a closed port's cargo on board for the next call, with new itineraries."""
-        for row, batches in hold.release(closed.index):
-            rebooked: list[Batch] = [
-                (ready, due, start, teu, self._step(step, closed.port, landing.port), ashore)
-                for ready, due, start, teu, step, ashore in batches
-            ]
-            hold.stow(row, landing.index, rebooked, sum(batch[TEU] for batch in batches))
+        hold.carry_past(closed.index, row, lambda old: self._step(old, closed.port, landing.port))
 
     def _rejoining(self, step: int, port: str) -> int | None:
         """The step that ends at `port`, if the itinerary goes there anyway."""
@@ -103,8 +98,10 @@ class Forwarding:
     def _survey(self) -> None:
         for call in self._network.calls:
             run, stops = call.service.run, call.service.stops
-            for port, (leave, hours) in call.reach.items():
-                fullest = max(stops[leg].planned_teu for leg in run.legs_of(call.index, leave))
+            for port, (legs, hours) in call.reach.items():
+                fullest = max(
+                    stops[(call.index + leg) % len(stops)].planned_teu for leg in range(legs)
+                )
                 spare = (run.vessel.capacity_teu - fullest) * run.vessel.departures_per_week
                 if spare >= 1:
                     self._spare_teu[call.port, port] += spare

@@ -3,20 +3,33 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows
 from scenarios.plan import Plan
 from scenarios.rotation import Call, Rotation
 from scenarios.schema import WEEK_HOURS
+from scenarios.tariffs import working_hours
 from scenarios.timetable import timetabled_ride_hours, working_windows
 from twin.clock import EPSILON
 
-# Plain tuples, which unpack twice as fast as named ones.
-# The queue that waits for one ride, the call where it ends, and the TEU that a departure keeps.
-Allotment = tuple[int, int, float]
-# An itinerary's weekly cargo: its first step, its origin and destination's number, its TEU, the
-# hour of the week when it leaves, and the hours that the loading takes.
-Booking = tuple[int, int, float, float, float]
+
+class Allotment(NamedTuple):
+    """The slots that every departure keeps for one ride."""
+
+    queue: int
+    legs: int
+    leave: int  # the call where the ride ends
+    teu: float
+
+
+class Booking(NamedTuple):
+    """An itinerary's weekly cargo."""
+
+    step: int  # its first
+    teu: float
+    depart_hour: float  # of the week
+    loading_hours: float
 
 
 @dataclass(slots=True, eq=False)
@@ -48,14 +61,21 @@ class PortCall:
     load_hour: float
     depart_hour: float
     discharge_hours: float
+    fixed_hours: float  # of discharge, and again of loading, whatever the cargo
     planned_teu: float  # of one departure, on the leg from here
     allotments: list[Allotment] = field(default_factory=list)
     # For each leg from here on: the slots kept for cargo that boards further along.
     kept_teu: list[float] = field(default_factory=list)
-    # By port: the call where a ride to it ends, and the hours from departure until ashore.
+    # By port: the legs of a ride to it, and the hours from departure until ashore.
     reach: dict[str, tuple[int, float]] = field(default_factory=dict)
-    # Other lines' queues at this port that hold cargo which this line could take onward.
-    neighbours: list[int] = field(default_factory=list)
+    # Other lines' queues at this port that hold cargo which this line could take onward, each
+    # with the legs of the shortest ride that would be of use.
+    neighbours: dict[int, int] = field(default_factory=dict)
+
+    def can_exceed(self, ride: Allotment) -> bool:
+        """Whether a ride that has filled its own slots could ever find spare ones."""
+        kept_teu = max(self.kept_teu[: ride.legs])
+        return self.service.run.vessel.capacity_teu - kept_teu - ride.teu > EPSILON
 
 
 @dataclass(slots=True, frozen=True)
@@ -85,7 +105,7 @@ class Network:
         self._queues = {
             (call.service.line.name, call.index, leave): queue
             for call in self.calls
-            for queue, leave, _ in call.allotments
+            for queue, _, leave, _ in call.allotments
         }
         self._fed_by_others = {
             self._queues[ride.line, ride.board, ride.leave]
@@ -123,6 +143,7 @@ class Network:
                 load_hour=stop.load_hour,
                 depart_hour=stop.depart_hour,
                 discharge_hours=windows[index][0],
+                fixed_hours=working_hours(vessel, run.calls[index].stay_hours, 0.0),
                 planned_teu=loads[index] / vessel.departures_per_week,
                 kept_teu=[0.0] * count,
             )
@@ -131,13 +152,18 @@ class Network:
 
         for board, leave in run.rides():
             hours = timetabled_ride_hours(line, service.cycle_hours, board, leave)
-            service.stops[board].reach[run.route.calls[leave]] = leave, hours + windows[leave][0]
+            service.stops[board].reach[run.route.calls[leave]] = (
+                (leave - board) % count,
+                hours + windows[leave][0],
+            )
         for (board, leave), weekly_teu in flows.items():
             legs = run.legs_of(board, leave)
             teu = weekly_teu / vessel.departures_per_week
             if run.has_fixed_stops:  # there is time to fill it, so its rides share all its slots
                 teu *= vessel.weekly_capacity_teu / max(loads[leg] for leg in legs)
-            service.stops[board].allotments.append((len(self.queue_calls), leave, teu))
+            service.stops[board].allotments.append(
+                Allotment(len(self.queue_calls), len(legs), leave, teu)
+            )
             self.queue_calls.append(service.stops[board])
             for earlier in service.stops:
                 if ahead := (board - earlier.index) % count:
@@ -158,7 +184,7 @@ class Network:
                 depart = start = call.depart_hour + itinerary.departure * headway
                 in_week = (start + EPSILON) % WEEK_HOURS - EPSILON
                 self.bookings.append(
-                    (len(self.steps), pair, itinerary.teu_per_week, in_week, loading)
+                    Booking(len(self.steps), itinerary.teu_per_week, in_week, loading)
                 )
             else:
                 ready = ashore + dwell_hours[call.port] - EPSILON / 2
@@ -182,9 +208,10 @@ class Network:
         for queue, call in enumerate(self.queue_calls):
             at_port.setdefault(call.port, []).append(queue)
         for call in self.calls:
-            call.neighbours = [
-                queue
-                for queue in at_port.get(call.port, [])
-                if self.queue_calls[queue] is not call
-                and not bound_for[queue].isdisjoint(call.reach)
-            ]
+            for queue in at_port.get(call.port, []):
+                # `reach` lists the ports in the order of their calls.
+                useful = (
+                    legs for port, (legs, _) in call.reach.items() if port in bound_for[queue]
+                )
+                if self.queue_calls[queue] is not call and (legs := next(useful, None)) is not None:
+                    call.neighbours[queue] = legs

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import RIDE
+from twin.cargo import RIDE, RIDE_COLUMNS
 from twin.clock import EPSILON
 from twin.draws import Floats
 from twin.vessel import LOG_COLUMNS, Vessel
@@ -16,9 +16,11 @@ Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
-def _columns(rows: Iterable[bytes | bytearray], width: int) -> Floats:
-    """Packed rows as columns. Packing is several times quicker than NumPy's own conversion."""
-    return np.ascontiguousarray(np.frombuffer(b"".join(rows)).reshape(-1, width).T)
+def _columns(logs: Iterable[bytearray], width: int) -> Floats:
+    """Logs of packed rows, one after another, as columns."""
+    parts = [np.frombuffer(log).reshape(-1, width).T for log in logs]
+    columns = np.empty((width, sum(part.shape[1] for part in parts)))
+    return np.concatenate(parts, axis=1, out=columns)
 
 
 def week_of(hours: Floats) -> Ints:
@@ -121,20 +123,17 @@ class Records:
         self.blanked_hours = {v.service: v.sailings.blanked_hours for v in fleet}
         self.calls = Calls(world, fleet)
 
-        # Whatever is still on board at the end counts as riding to the vessel's last call.
-        aboard = [
-            RIDE.pack(*batch[1:], vessel.number, board, vessel.calls_made - 1)
-            for vessel in fleet
-            for stows in vessel.hold.stows
-            for board, batches in stows
-            for batch in batches
-        ]
-        rides = _columns([world.yards.rides, *aboard], 8)
-        vessel, board, leave = rides[5:].astype(np.intp)
+        logs = [vessel.hold.log for vessel in fleet]
+        rides = _columns(logs, len(RIDE_COLUMNS))
+        counts = [len(log) // RIDE.itemsize for log in logs]
+        first = np.repeat(self.calls.first_rows[:-1], counts)
+        end = np.repeat(self.calls.first_rows[1:], counts)
+        board, leave = first + rides[5:].astype(np.intp)
         self.rides = Cargo(world, rides[:5])
-        self.board: Ints = self.calls.first_rows[vessel] + board
-        self.leave: Ints = self.calls.first_rows[vessel] + leave
-        self.is_ashore: Flags = np.arange(len(vessel)) < len(vessel) - len(aboard)
+        self.board: Ints = board
+        self.is_ashore: Flags = leave < end
+        # Whatever is still on board at the end counts as riding to the vessel's last call.
+        self.leave: Ints = np.minimum(leave, end - 1)
         self.waiting = Cargo(world, np.array(list(world.yards.batches())).reshape(-1, 6).T[1:])
 
         landed = self.is_ashore & self.calls.has_discharged[self.leave]

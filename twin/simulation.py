@@ -66,7 +66,7 @@ class Twin:
             )
         self.horizon = Horizon(warm_up, weeks)
         # Cargo is ready when its sailing starts to load, which may be weeks before it leaves.
-        longest_loading = max(loading_hours for *_, loading_hours in self._network.bookings)
+        longest_loading = max(booking.loading_hours for booking in self._network.bookings)
         self._lead_weeks = 1 + math.ceil(longest_loading / WEEK_HOURS)
 
     def run(self, seed: int = 1, replication: int = 0) -> Run:
@@ -102,7 +102,7 @@ class Twin:
         first = math.ceil(hours / service.run.vessel.headway_hours)
         sailings = Sailings(first)
         for voyage in range(first - service.line.ships, first):
-            fleet.append(Vessel(world, len(fleet), service, sailings, voyage))
+            fleet.append(Vessel(world, service, sailings, voyage))
 
     def _weeks(self, world: World, fleet: list[Vessel], run_out_weeks: int) -> Events:
         """Book each week's cargo, until all that is measured has arrived or time is up."""
@@ -119,5 +119,6 @@ class Twin:
 
     def _is_measured_cargo_left(self, world: World, fleet: list[Vessel]) -> bool:
         end = self.horizon.end_hour - EPSILON
-        batches = chain(*(vessel.hold.batches() for vessel in fleet), world.yards.batches())
-        return any(-EPSILON <= batch[START] < end for batch in batches)
+        aboard = chain.from_iterable(vessel.aboard["start"].tolist() for vessel in fleet)
+        ashore = (batch[START] for batch in world.yards.batches())
+        return any(-EPSILON <= start < end for start in chain(aboard, ashore))

@@ -9,12 +9,13 @@ import simpy
 from scenarios.case import Mode
 from scenarios.scenario import Everyday, Scenario
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import Yards
-from twin.clock import MAX_WARM_UP_WEEKS, Horizon
+from twin.berths import Berths
+from twin.cargo import DUE, READY, REROUTE_AFTER_HOURS, Batch, Loading, Yards
+from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
 from twin.disruptions import Episode, WorkCalendar, draw_episodes
 from twin.draws import Draw, Floats, Randomness
 from twin.forwarding import Forwarding
-from twin.network import Network
+from twin.network import Network, PortCall
 from twin.policies import Policy
 
 
@@ -25,9 +26,46 @@ class Terminal:
     travel_time: Draw
     entry_wait: Draw
     handling_time: Draw
-    berths: simpy.Resource | None
+    berths: Berths | None
     calendar: WorkCalendar | None
-    longer_entries: list[Episode]
+
+
+@dataclass(slots=True)
+class Visit:
+    """One call of one line, tied to this replication's terminal and queues."""
+
+    stop: PortCall
+    terminal: Terminal
+    delays: list[Episode]  # that may lengthen its entry, a canal's on the way included
+    can_load: bool
+    booked: list[Loading]
+    # Other lines' queues, each with the legs of the shortest useful ride and with its own call.
+    neighbours: list[tuple[list[Batch], int, PortCall]]
+    # Queues that could use spare slots once this field of their first batch is so many hours old.
+    watched: list[tuple[list[Batch], int, float]]
+
+    def leaves_cargo(self, hour: float) -> bool:
+        """A quick look after the booked slots are filled. If False, spare ones are of no use."""
+        for queue, since, hours in self.watched:
+            if queue and queue[0][since] <= hour - hours:
+                return True
+        return False
+
+    def left_behind(self, hour: float, most_legs: int) -> list[tuple[list[Batch], PortCall]]:
+        """Other lines' queues with overdue cargo that a ride of `most_legs` might help."""
+        overdue, found = hour - REROUTE_AFTER_HOURS, []
+        for queue, legs, own in self.neighbours:
+            if queue and queue[0][DUE] <= overdue and legs <= most_legs:
+                found.append((queue, own))
+        return found
+
+    def entry_hours(self, left: float, arrived: float) -> float:
+        """The planned entry, as disruptions lengthen it."""
+        rules = [
+            e.rule for e in self.delays if e.covers(left if e.rule.kind == "canal" else arrived)
+        ]
+        least = max([self.stop.call.entry_hours, *(rule.entry_hours or 0.0 for rule in rules)])
+        return least + sum(rule.extra_hours or 0.0 for rule in rules)
 
 
 class World:
@@ -46,7 +84,7 @@ class World:
         longest_cycle = max((service.cycle_hours for service in network.services), default=0.0)
         self.env = simpy.Environment(horizon.start_hour - longest_cycle - WEEK_HOURS)
         self.episodes = draw_episodes(case, scenario, randomness, horizon)
-        self.canal_delays = [
+        self._canal_delays = [
             e for e in self.episodes if e.rule.kind == "canal" and e.rule.extra_hours
         ]
         self.payload_limits = [e for e in self.episodes if e.rule.max_load_factor]
@@ -69,9 +107,33 @@ class World:
         self.yards = Yards(network, dwell)
         self.forwarding = Forwarding(network, self.yards)
         self._demand_factors = self._draw_demand()
+        self.visits = {
+            service: [self._visit(stop) for stop in service.stops] for service in network.services
+        }
 
     def book(self, week: int) -> None:
-        self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS].tolist())
+        self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS])
+
+    def _visit(self, stop: PortCall) -> Visit:
+        queues, mode = self.yards.queues, stop.service.run.route.mode
+        here = self._at_port[stop.port] if mode == "sea" else []
+        delays = [e for e in here if e.rule.kind == "longer-entry"]
+        delays += [e for e in self._canal_delays if e.place in stop.inbound.canals]
+        booked = [(queues[queue], legs, leave, teu) for queue, legs, leave, teu in stop.allotments]
+        # A policy that never reroutes need not be shown other lines' cargo.
+        reroutes = type(self.policy).reroute is not Policy.reroute
+        neighbours = [
+            (queues[queue], legs, self.network.queue_calls[queue])
+            for queue, legs in stop.neighbours.items()
+            if reroutes
+        ]
+        watched: list[tuple[list[Batch], int, float]] = [
+            *((queues[a.queue], READY, -EPSILON) for a in stop.allotments if stop.can_exceed(a)),
+            *((queue, DUE, REROUTE_AFTER_HOURS) for queue, _, _ in neighbours),
+        ]
+        can_load = bool(stop.allotments or stop.neighbours)
+        terminal = self.terminals[stop.port, mode]
+        return Visit(stop, terminal, delays, can_load, booked, neighbours, watched)
 
     def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
         laws, draws, episodes = self._everyday[port], self._randomness.draws, self._at_port[port]
@@ -83,9 +145,8 @@ class World:
             ),
             entry_wait=draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0),
             handling_time=draws(f"{mode} handling", port, laws.handling_time, 1.0),
-            berths=simpy.Resource(self.env, berths) if berths else None,
+            berths=Berths(self.env, berths) if berths else None,
             calendar=WorkCalendar(episodes, mode) or None,
-            longer_entries=[e for e in episodes if by_sea and e.rule.kind == "longer-entry"],
         )
 
     def _draw_demand(self) -> Floats:
