@@ -8,7 +8,7 @@ from scenarios.case import Case
 from scenarios.errors import refuse
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from twin.batch.arguments import checked_seed, checked_weeks
+from twin.arguments import checked_seed, checked_weeks
 from twin.batch.design import ScenarioSources, load_scenarios
 from twin.policies import Policy, load_policy
 from twin.simulation import Twin

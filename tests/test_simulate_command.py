@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from small_cases import triangle
@@ -51,3 +52,12 @@ def test_bad_input_gets_one_message_and_exit_code_2(cli, tmp_path, words, messag
     done = cli("simulate", *words, "--json", code=2)
     assert message in done.stderr
     assert (done.stdout, len(done.stderr.splitlines())) == ("", 1)
+
+
+@pytest.mark.parametrize("name", ["weeks", "seed", "replication"])
+def test_a_whole_number_may_be_numpys_but_not_text_or_a_fraction(name):
+    plan = linertwin.plan(triangle(), alpha=0)
+    assert getattr(linertwin.simulate(plan, "calm", **{name: np.int64(4)}), name) == 4
+    for wrong in ("4", 4.5, True):
+        with pytest.raises(linertwin.InputError, match=f"{name} must be a whole number"):
+            linertwin.simulate(plan, "calm", **{name: wrong})

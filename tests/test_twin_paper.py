@@ -14,18 +14,20 @@ def plan():
     return linertwin.plan(triangle(), alpha=0, gap=0)
 
 
-def shuttle(teu=800, **vessel):
+def shuttle(teu=800, back_teu=0, **vessel):
     """One ship, 42 h each way and no time in port: it leaves A as each week starts."""
     ship = TRIANGLE["vessels"][0] | {"handling_hours_per_teu": 0, "top_speed_knots": 10} | vessel
+    paths = {("A", "B"): teu} | ({("B", "A"): back_teu} if back_teu else {})
     case = triangle(
         ports=[{"port": "A"}, {"port": "B"}],
         vessels=[ship],
         routes=TRIANGLE["routes"][:1],
         legs=[{"origin": "A", "destination": "B", "distance_nm": 420, "canals": ["cut"]}],
         canals=[{"canal": "cut", "vessel": "slow", "transit_usd": 0}],
-        demand=[{"origin": "A", "destination": "B", "teu_per_week": teu}],
+        demand=[{"origin": a, "destination": b, "teu_per_week": x} for (a, b), x in paths.items()],
     )
-    return written_plan(case, [("ocean", "slow", 1, {(0, 1): teu})], {("A", "B"): teu})
+    flows = dict(zip([(0, 1), (1, 0)], paths.values(), strict=False))
+    return written_plan(case, [("ocean", "slow", 1, flows)], paths)
 
 
 def hit(plan, policy="hold", weeks=12, **disruption):
@@ -83,6 +85,22 @@ def test_a_backlog_drains_as_on_paper():
     assert run.weekly.in_transit_teu[:7].round(6).tolist() == [0, 800, 1600, 2400, 1200, 0, 0]
     assert (run.peak_backlog_teu, run.recovered, run.weeks_to_recover) == (2400, True, 2)
     assert run.stable
+
+
+def test_a_draining_backlog_does_not_hide_a_drift():
+    # A books 1,010 TEU a week for 1,000 slots, so its queue grows for ever. A week's surge at B
+    # leaves 4,400 TEU to drain at 100 a week, and the mean over both directions falls all year.
+    def run(**disruption):
+        too_much = {"A": {"demand": {"distribution": "fixed", "mean": 1.01}}}
+        surge = {"kind": "demand-surge", "start_day": 0, **disruption}
+        world = scenario(ports=too_much, disruptions={"it": surge})
+        return linertwin.simulate(shuttle(1000, 900), world, policy="hold")
+
+    hidden = run(ports=["B"], days=7, demand_factor=6)
+    assert hidden.figures["rise_days"] < 0
+    assert not hidden.stable
+    assert "even without the disruptions" in hidden.warnings[0]
+    assert run(ports=["A"], days="forever", demand_factor=0.9).stable
 
 
 def test_slipping_blanks_the_sailings_and_leaves_spare_slots_to_clear_the_backlog():

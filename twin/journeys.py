@@ -49,6 +49,7 @@ class Journeys:
         self.week = np.concatenate([rides.week[last], waiting.week[stuck]])
         self.days = np.concatenate([(end - rides.start)[last], limit - waiting.start[stuck]]) / 24
         self.is_delivered = np.concatenate([records.is_delivered[last], ~stuck[stuck]])
+        self.undelivered_teu = float(self.teu[~self.is_delivered].sum())
 
         demand = {(d.origin, d.destination): d for d in records.network.plan.case.demand}
         promises = [demand[pair].promised_days or math.nan for pair in records.network.pairs]

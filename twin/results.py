@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +16,9 @@ from scenarios.tariffs import Bill, generalised_cost_per_teu
 from twin import tables
 from twin.accounts import weekly_bill
 from twin.bridges import co2_bridge, cost_bridge, time_bridge
-from twin.draws import Floats
 from twin.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
 from twin.records import Records
-from twin.verdicts import FEWEST_WEEKS, NOTHING_TEU, is_stable, recovery, rise_days
+from twin.verdicts import FEWEST_WEEKS, NOTHING_TEU, Usual, is_stable, recovery, rise_days
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +60,7 @@ class Run:
         policy: str,
         seed: int,
         replication: int,
-        usual_in_transit_teu: Callable[[], Floats],
+        usual: Callable[[], Usual],
     ) -> None:
         self._records, self._journeys = records, Journeys(records)
         self.plan, self.scenario, self.policy = records.network.plan, scenario, policy
@@ -75,7 +74,7 @@ class Run:
         )
         self._days = journeys.days_by_booking_week()
         self._in_transit = in_transit_teu(records)
-        self._usual_in_transit_teu = usual_in_transit_teu
+        self._usual = cache(usual)  # a second run, so it is made only if asked for
         self._backlog = journeys.backlog_teu_by_day()
         week = Bill(
             {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
@@ -97,9 +96,11 @@ class Run:
         )
         self.booked_teu = sum(records.booked_teu[week] for week in range(self.weeks))
         self.delivered_teu = float(journeys.teu[journeys.is_delivered].sum())
-        self.undelivered_teu = float(journeys.teu[~journeys.is_delivered].sum())
+        self.undelivered_teu = journeys.undelivered_teu
         self.on_time_share = self._on_time_share()
-        self.stable = is_stable(self._days, self.undelivered_teu)
+        self._looks_stable = is_stable(
+            self._days, self.undelivered_teu, is_disrupted=bool(records.measured_episodes)
+        )
         self.peak_backlog_teu = float(self._backlog.max())
         self.bridges = {
             "days": time_bridge(records, self.booked_teu),
@@ -119,11 +120,21 @@ class Run:
         punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
         return float(punctual.sum() / (sum(weekly) * self.weeks))
 
+    @property
+    def stable(self) -> bool:
+        """False if the means depend on the horizon, with the disruptions or without them."""
+        episodes, end_hour = self._records.measured_episodes, self._records.horizon.end_hour
+        # A draining backlog can hide a drift, but a lasting fall in demand really can cure one.
+        factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
+        if not episodes or any(factor is not None and factor < 1 for factor in factors):
+            return self._looks_stable
+        return self._looks_stable and self._usual().is_stable
+
     @cached_property
     def _recovery(self) -> tuple[bool | None, float]:
         if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
             return None, math.nan
-        return recovery(self._in_transit, self._usual_in_transit_teu(), max(ends) / WEEK_HOURS)
+        return recovery(self._in_transit, self._usual().in_transit_teu, max(ends) / WEEK_HOURS)
 
     @property
     def recovered(self) -> bool | None:
@@ -179,10 +190,15 @@ class Run:
                 f"{self._records.horizon.run_out_weeks} weeks after the last measured week. Their "
                 "age is counted, so the mean transit time is a lower bound."
             )
-        elif not self.stable:
+        elif not self._looks_stable:
             notes.append(
                 f"Unstable: transit time rose by {rise_days(self._days):.1f} days over "
-                f"{self.weeks} weeks and was still rising, so its mean depends on the horizon."
+                f"{self.weeks} weeks and had not settled, so its mean depends on the horizon."
+            )
+        elif not self.stable:
+            notes.append(
+                "Unstable: transit time does not settle even without the disruptions, whose "
+                "backlog hides that drift here. Its mean depends on the horizon."
             )
         if self.weeks < FEWEST_WEEKS:
             notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
@@ -275,7 +291,9 @@ class Run:
 
         names = [*TABLES, "disruptions", *(["calls"] if calls else [])]
         chosen = {name: getattr(self, name) for name in names}
-        write_run(Path(folder), self.summary(), self.plan, self.scenario, chosen, overwrite)
+        write_run(
+            Path(folder).expanduser(), self.summary(), self.plan, self.scenario, chosen, overwrite
+        )
 
     def __repr__(self) -> str:
         return (

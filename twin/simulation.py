@@ -11,14 +11,16 @@ from scenarios.errors import InputError, refuse
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.schema import WEEK_HOURS
+from twin.arguments import checked_seed, checked_weeks
 from twin.cargo import START
-from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, MAX_WEEKS, Horizon
-from twin.draws import Floats, Randomness, mean_of
-from twin.journeys import in_transit_teu
+from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
+from twin.draws import Randomness, mean_of
+from twin.journeys import Journeys, in_transit_teu
 from twin.network import Network, Service
 from twin.policies import Policy
 from twin.records import Records
 from twin.results import Run
+from twin.verdicts import Usual, is_stable
 from twin.vessel import Events, Sailings, Vessel
 from twin.world import World
 
@@ -41,9 +43,7 @@ class Twin:
     """A plan, checked and compiled once, to be run for any seed and replication."""
 
     def __init__(self, plan: Plan, scenario: Scenario, policy: Policy, weeks: int = 52) -> None:
-        case = plan.case
-        if not isinstance(weeks, int) or not 1 <= weeks <= MAX_WEEKS:
-            raise InputError(f"weeks must be a whole number from 1 to {MAX_WEEKS}, not {weeks}.")
+        case, weeks = plan.case, checked_weeks(weeks)
         if not plan.itineraries:
             raise InputError(
                 f"Plan '{plan.name}' carries no cargo, so there is nothing to measure."
@@ -70,27 +70,27 @@ class Twin:
         self._lead_weeks = 1 + math.ceil(longest_loading / WEEK_HOURS)
 
     def run(self, seed: int = 1, replication: int = 0) -> Run:
-        for name, value in (("seed", seed), ("replication", replication)):
-            if value < 0 or value != int(value):
-                raise InputError(f"{name} must be a whole number, 0 or more, not {value}.")
+        seed, replication = checked_seed(seed), checked_seed(replication, "replication")
         with _no_cycle_collection():
-            records = self._record(self.scenario, int(seed), int(replication), runs_out=True)
-            usual = partial(self._usual_in_transit_teu, int(seed), int(replication))
+            records = self._record(self.scenario, seed, replication)
+            usual = partial(self._usual, seed, replication)
             return Run(records, self.scenario, self.policy.name, seed, replication, usual)
 
-    def _usual_in_transit_teu(self, seed: int, replication: int) -> Floats:
-        """The yardstick of a recovery: the same replication without its disruptions."""
+    def _usual(self, seed: int, replication: int) -> Usual:
         with _no_cycle_collection():
-            undisrupted = self.scenario.replace(disruptions={})
-            return in_transit_teu(self._record(undisrupted, seed, replication, runs_out=False))
+            records = self._record(self.scenario.replace(disruptions={}), seed, replication)
+            journeys = Journeys(records)
+            days, undelivered_teu = journeys.days_by_booking_week(), journeys.undelivered_teu
+            stable = is_stable(days, undelivered_teu, is_disrupted=False)
+            return Usual(in_transit_teu(records), stable)
 
-    def _record(self, scenario: Scenario, seed: int, replication: int, runs_out: bool) -> Records:
+    def _record(self, scenario: Scenario, seed: int, replication: int) -> Records:
         horizon = self.horizon
         last_week = horizon.weeks + horizon.run_out_weeks + self._lead_weeks
         randomness = Randomness(seed, replication, last_week)
         world = World(self._network, scenario, self._everyday, self.policy, horizon, randomness)
         fleet: list[Vessel] = []
-        world.env.process(self._weeks(world, fleet, horizon.run_out_weeks if runs_out else 0))
+        world.env.process(self._weeks(world, fleet))
         for service in self._network.services:
             self._launch(world, service, fleet)
         world.env.run()
@@ -104,13 +104,13 @@ class Twin:
         for voyage in range(first - service.line.ships, first):
             fleet.append(Vessel(world, service, sailings, voyage))
 
-    def _weeks(self, world: World, fleet: list[Vessel], run_out_weeks: int) -> Events:
+    def _weeks(self, world: World, fleet: list[Vessel]) -> Events:
         """Book each week's cargo, until all that is measured has arrived or time is up."""
         env, horizon = world.env, self.horizon
         first = -horizon.warm_up_weeks
         for week in range(first, first + self._lead_weeks):
             world.book(week)
-        for week in range(first, horizon.weeks + run_out_weeks + 1):
+        for week in range(first, horizon.weeks + horizon.run_out_weeks + 1):
             yield env.timeout(week * WEEK_HOURS - env.now)
             if week > horizon.weeks and not self._is_measured_cargo_left(world, fleet):
                 break

@@ -1,6 +1,7 @@
 """Whether a run settles down, and when it is over a disruption."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,10 @@ from twin.draws import Floats
 # steady that it cannot be chance.
 _MATERIAL_RISE, _STEADY_RISE = 0.05, 0.01
 _STEADY_CORRELATION = 0.99
+# And from this share, if replications agree on it. Below that, stable plans still fill up a little.
+_PROVEN_RISE = 0.025
+# With no disruption to blame, a rise of this share is a drift even if it has paused.
+_LARGE_RISE = 0.2
 # With fewer measured weeks than this, a trend cannot be told from a spell.
 FEWEST_WEEKS = 26
 # A disruption is over when the extra cargo in transit is down to this share of its peak, or to
@@ -18,6 +23,13 @@ FEWEST_WEEKS = 26
 _LEFT_OF_PEAK, _UNNOTICED = 0.1, 0.02
 _QUIET_WEEKS = 4
 NOTHING_TEU = 1e-3
+
+
+class Usual(NamedTuple):
+    """A replication without its disruptions: the yardstick of its recovery and its stability."""
+
+    in_transit_teu: Floats
+    is_stable: bool
 
 
 def rise_days(days_by_booking_week: ArrayLike) -> float:
@@ -30,11 +42,18 @@ def rise_days(days_by_booking_week: ArrayLike) -> float:
     return float((centred * days[weeks]).sum() / (centred**2).sum() * (len(days) - 1))
 
 
-def is_stable(days_by_booking_week: ArrayLike, undelivered_teu: float) -> bool:
+def is_stable(
+    days_by_booking_week: ArrayLike,
+    undelivered_teu: float,
+    *,
+    is_disrupted: bool = True,
+    is_rise_proven: bool = False,
+) -> bool:
     """False if cargo is stuck, or if transit time has risen and is still rising at the end.
 
     One strike lifts the line through all weeks too, but its backlog then drains or stays level,
-    so the second half has to rise as well.
+    so the second half has to rise as well. For the mean of several replications, `is_rise_proven`
+    says that the 95% interval of their `rise_days` lies above zero.
     """
     days = np.asarray(days_by_booking_week, dtype=np.float64)
     known = days[np.isfinite(days)]
@@ -42,7 +61,10 @@ def is_stable(days_by_booking_week: ArrayLike, undelivered_teu: float) -> bool:
         return False
     level = known[: max(1, len(known) // 4)].mean()
     rise, late_rise = rise_days(days), rise_days(days[len(days) // 2 :])
-    if rise > _MATERIAL_RISE * level and late_rise > _MATERIAL_RISE * level / 4:
+    material = level * (_PROVEN_RISE if is_rise_proven else _MATERIAL_RISE)
+    if rise > material and late_rise > material / 4:
+        return False
+    if not is_disrupted and rise > _LARGE_RISE * level:
         return False
     # One corridor that diverges hardly moves the network's mean.
     is_steady = rise > _STEADY_RISE * level and late_rise > 0.4 * rise and len(known) >= 8

@@ -14,7 +14,7 @@ from scenarios.errors import InputError
 from scenarios.files import PathLike
 from scenarios.progress import Progress, silent
 from scenarios.workers import worker_count
-from twin.batch.arguments import as_list, checked_replications
+from twin.arguments import as_list, checked_replications
 from twin.batch.cluster import cluster_runner
 from twin.batch.design import PolicySources, ScenarioSources, Sweep, make_design
 from twin.batch.plan_sources import PlanSources

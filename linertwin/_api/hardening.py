@@ -23,7 +23,7 @@ from scenarios.errors import InputError, suggest
 from scenarios.files import PathLike
 from scenarios.progress import Progress, silent
 from scenarios.workers import worker_count
-from twin.batch.arguments import as_list, checked_replications
+from twin.arguments import as_list, checked_replications
 from twin.batch.design import ScenarioSources
 from twin.policies import DEFAULT_POLICY, Policy
 

@@ -33,7 +33,7 @@ from scenarios.plan import Plan
 from scenarios.plan_files import load_plan
 from scenarios.progress import Progress, silent
 from scenarios.workers import worker_count
-from twin.batch.arguments import as_list, checked_replications
+from twin.arguments import as_list, checked_replications
 from twin.batch.design import ScenarioSources
 from twin.policies import DEFAULT_POLICY, Policy
 

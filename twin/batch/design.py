@@ -11,7 +11,7 @@ from scenarios.files import PathLike
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.scenario_files import load_scenario, with_setting
-from twin.batch.arguments import as_list, checked_seed, checked_weeks
+from twin.arguments import as_list, checked_seed, checked_weeks
 from twin.batch.plan_sources import PlanSources, gather_plans
 from twin.batch.policy_code import policy_fingerprint
 from twin.policies import DEFAULT_POLICY, Policy, load_policy

@@ -1,4 +1,4 @@
-"""Checking what a batch, a study and a hardening are all given."""
+"""Checking what a run, a batch, a study and a hardening are all given."""
 
 import os
 from collections.abc import Iterable
@@ -26,8 +26,9 @@ def checked_weeks(value: object) -> int:
     return _whole_number("weeks", value, 1, MAX_WEEKS)
 
 
-def checked_seed(value: object) -> int:
-    return _whole_number("seed", value, 0, 2**63 - 1)
+def checked_seed(value: object, name: str = "seed") -> int:
+    """A seed, or the number of a replication."""
+    return _whole_number(name, value, 0, 2**63 - 1)
 
 
 def _whole_number(name: str, value: object, least: int, most: int) -> int:
