@@ -36,6 +36,8 @@ def interval(estimate: Estimate, decimals: int = 0) -> str:
         return "one run, so no interval"
     if estimate.low == estimate.high:
         return "the same in every run"
+    # An interval that excludes 0 must not seem to hold it.
+    decimals += 0 < abs(estimate.low) < 10**-decimals
     return f"95% interval {number(estimate.low, decimals)} to {number(estimate.high, decimals)}"
 
 

@@ -17,6 +17,7 @@ from analysis.plan_groups import Group, same_world
 from analysis.wording import counted, interval, listed, number, percent
 
 _MOST_VERDICTS = 4
+_TRADED = {USD: "cost to the carrier", DAYS: "transit time", "co2_tonnes_per_teu": "CO₂ per TEU"}
 # The calm identity holds to this share, so a smaller excess over a cap is no finding.
 _CAP_TOLERANCE = 1e-3
 
@@ -84,27 +85,25 @@ def executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Fin
 
 def trade(outcomes: Outcomes, own: Outcome, rival: Outcome) -> Finding:
     """Who gains and who pays by one plan in place of another, which generalised cost hides."""
-
-    def change(measure: str, subject: str) -> str:
-        if not (is_clearly_more(own, rival, measure) or is_clearly_more(rival, own, measure)):
-            return f"no clear change in {subject}"
-        share = own.less(rival, measure).value / (rival.realised(measure).value or math.nan)
-        size = f"{percent(abs(share), 1)} " * math.isfinite(share)
-        return f"{size}{'less' if share < 0 else 'more'} {subject}"
-
-    changes = [
-        change(USD, "cost to the carrier"),
-        change(DAYS, "transit time"),
-        change("co2_tonnes_per_teu", "CO₂ per TEU"),
-    ]
-    facts = [f"{counted(own.plan.ships, 'ship')} against {rival.plan.ships:,}"]
+    changes, unclear = [], []
+    for measure, subject in _TRADED.items():
+        if is_clearly_more(own, rival, measure) or is_clearly_more(rival, own, measure):
+            change = own.less(rival, measure).value
+            share = abs(change) / (rival.realised(measure).value or math.nan)
+            size = f"{percent(share, 1)} " * math.isfinite(share)
+            changes.append(f"{size}{'less' if change < 0 else 'more'} {subject}")
+        else:
+            unclear.append(subject)
+    if unclear:
+        changes.append(f"no clear change in {' or '.join(unclear)}")
+    facts = [f"{counted(own.plan.ships, 'ship')} (against {rival.plan.ships:,})"]
     for measure, subject in (
         ("on_time_share", "calls on time"),
         ("within_promise_share", "cargo within its promised time"),
     ):
         ours, theirs = own.realised(measure).value, rival.realised(measure).value
         if math.isfinite(ours + theirs):
-            facts.append(f"{percent(ours)} of {subject} against {percent(theirs)}")
+            facts.append(f"{percent(ours)} of {subject} (against {percent(theirs)})")
     return Finding(
         f"Running {named(own)} in place of {named(rival)} means {listed(changes)}.",
         f"Under {outcomes.title(own.setting)} it has {listed(facts)}."
@@ -138,7 +137,7 @@ def stability(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
         f"{anywhere} of {counted(count, 'plan')} {'is' if anywhere == 1 else 'are'} unstable "
         "in at least one scenario.",
         f"{' '.join(cases[:_MOST_VERDICTS])}{' …' * (len(cases) > _MOST_VERDICTS)} Transit "
-        f"time was still rising after {weeks} weeks, or cargo was stuck, so those means depend on "
+        f"time had not settled in {weeks} weeks, or cargo was stuck, so those means depend on "
         "the weeks measured.",
     )
 
@@ -164,10 +163,11 @@ def others(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Findi
         if is_clearly_more(own, best) or is_clearly_more(best, own):
             verb = "costs more than" if own.less(best).value > 0 else "beats"
         paper = own.planned(GENERALISED) - best.planned(GENERALISED)
+        promise = f"{number(abs(paper))} USD/TEU {'less' if paper < 0 else 'more'}"
         yield Finding(
             f"Your plan, {named(own)}, {verb} the frontier’s leader, {named(best)}.",
             f"Under {outcomes.title(own.setting)} its generalised cost is {difference(own, best)}. "
-            f"On paper it is {number(abs(paper))} USD/TEU {'less' if paper < 0 else 'more'}.",
+            f"On paper it is {promise if round(paper) else 'the same'}.",
         )
 
 

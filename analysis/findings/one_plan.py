@@ -53,7 +53,8 @@ def late_lines(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
     count = sum(kind.lines for kind in late)
     yield Finding(
         f"In {named(outcome)}, {count} of {counted(len(outcome.plan.lines), 'line')} "
-        f"{'is' if count == 1 else 'are'} late for most calls.",
+        f"{'is' if count == 1 else 'are'} late for most calls under "
+        f"{outcomes.title(outcome.setting)}.",
         "These hold up the most capacity. " * (len(late) > _MOST_LINES) + " ".join(told),
     )
 

@@ -28,8 +28,7 @@ def difference(one: Outcome, other: Outcome) -> str:
     sign = -1 if one.less(other).value < 0 else 1
     gap = one.less(other) if sign > 0 else other.less(one)
     share = gap.value / (other.realised().value or math.nan)
-    decimals = int(0 < abs(gap.low) < 1)  # An interval that excludes 0 must not seem to hold it.
     return (
         f"{percent(share, 1)} {'more' if sign > 0 else 'less'} "
-        f"({number(gap.value)} USD/TEU; {interval(gap, decimals)})"
+        f"({number(gap.value)} USD/TEU; {interval(gap)})"
     )

@@ -37,8 +37,8 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
             ]
         )
     columns = ["Scenario", "Lowest mean", "Too close to call", "Generalised cost, USD/TEU"]
-    reference = "Best unhardened" if outcomes.hardening else "Best on paper"
-    return Table("The leader in each scenario", [*columns, f"{reference} is above it by"], rows, 3)
+    reference = "best unhardened" if outcomes.hardening else "best on paper"
+    return Table("The leader in each scenario", [*columns, f"Regret of the {reference}"], rows, 3)
 
 
 def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:

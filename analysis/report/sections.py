@@ -224,11 +224,14 @@ def _bridges(outcomes: Outcomes) -> Iterator[Block]:
 
 
 def _weeks(outcomes: Outcomes) -> Iterator[Block]:
-    yield Text(
-        "The backlog is cargo that has missed its sailing. A run has recovered once the cargo not "
-        "yet delivered is back near its level without the disruption, and stays there. Transit "
-        "time is by week of booking, so it can rise before a disruption starts."
-    )
+    text = "The backlog is cargo that has missed its sailing."
+    if outcomes.disrupted:
+        text += (
+            " A run has recovered once the cargo not yet delivered is back near its level without "
+            "the disruption, and stays there. Transit time is by week of booking, so it can rise "
+            "before a disruption starts."
+        )
+    yield Text(text)
     settings = outcomes.disrupted or [outcomes.main]
     for group, heading in _groups(outcomes):
         yield from heading
