@@ -207,6 +207,33 @@ def test_omitting_a_closed_port_frees_the_ship_and_forwards_its_cargo():
     assert omitted.bridges["cost"]["calls"] * 950 * 4 == pytest.approx(-500)
 
 
+def test_forwarded_cargo_does_not_stand_by_for_slots_that_are_kept_for_others():
+    # The ship is full from A, so B's cargo, landed at C, needs the train. That is nearly empty,
+    # but all its slots from D on are kept for D. So the cargo must change at D, and not wait at C.
+    sea = ring().case
+    train = TRIANGLE["vessels"][2] | {"departures_per_week": 2}
+    rails = [("C", "D"), ("D", "B"), ("B", "C")]
+    paths = {("A", "B"): 50, ("A", "C"): 950, ("D", "B"): 10}
+    case = sea.replace(
+        ports=[*sea.ports, {"port": "D", "transship_usd_per_teu": 15}],
+        vessels=[*sea.vessels, train],
+        routes=[*sea.routes, {"route": "track", "mode": "rail", "calls": ["C", "D", "B"]}],
+        legs=[
+            *sea.legs,
+            *(
+                {"origin": a, "destination": b, "mode": "rail", "distance_nm": 100}
+                for a, b in rails
+            ),
+        ],
+        demand=[{"origin": a, "destination": b, "teu_per_week": x} for (a, b), x in paths.items()],
+    )
+    ship = sea.routes[0].route, "slow", 1, {(0, 1): 50, (0, 2): 950}
+    plan = written_plan(case, [ship, ("track", "train", 1, {(1, 2): 10})], paths)
+    run = hit(plan, "omit", 4, kind="closure", ports=["B"], start_day=1, days=8, notice_days=0)
+    assert (run.figures["omitted_calls"], run.undelivered_teu) == (1, 0)
+    assert run.weekly.transshipped_teu.sum() == pytest.approx(2 * 50)
+
+
 def test_rerouting_moves_rolled_cargo_to_another_lines_spare_slots():
     # The full line leaves at 0 h, and one with 100 TEU booked at 84 h. A surge rolls 500 TEU.
     case = shuttle().case

@@ -97,12 +97,9 @@ class Forwarding:
 
     def _survey(self) -> None:
         for call in self._network.calls:
-            run, stops = call.service.run, call.service.stops
+            departures = call.service.run.vessel.departures_per_week
             for port, (legs, hours) in call.reach.items():
-                fullest = max(
-                    stops[(call.index + leg) % len(stops)].planned_teu for leg in range(legs)
-                )
-                spare = (run.vessel.capacity_teu - fullest) * run.vessel.departures_per_week
+                spare = min(call.spare_teu[:legs]) * departures
                 if spare >= 1:
                     self._spare_teu[call.port, port] += spare
                     hours += call.call.port.transship_hours

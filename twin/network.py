@@ -66,6 +66,8 @@ class PortCall:
     allotments: list[Allotment] = field(default_factory=list)
     # For each leg from here on: the slots kept for cargo that boards further along.
     kept_teu: list[float] = field(default_factory=list)
+    # And those that a usual departure has to spare: neither kept, nor filled by then.
+    spare_teu: list[float] = field(default_factory=list)
     # By port: the legs of a ride to it, and the hours from departure until ashore.
     reach: dict[str, tuple[int, float]] = field(default_factory=dict)
     # Other lines' queues at this port that hold cargo which this line could take onward, each
@@ -126,6 +128,7 @@ class Network:
         run = line.rotation(self.plan.case, self.plan.constraints)
         vessel, count = run.vessel, len(run.calls)
         windows, loads = working_windows(run, flows), leg_loads(run, flows)
+        planned = [teu / vessel.departures_per_week for teu in loads]
         working = sum(off + on for off, on in windows)
         slack = run.cycle_hours(line.ships) - sum(run.leg_hours) - working
         top_speed = max(line.speed_knots, self.plan.constraints.top_speed_of(vessel))
@@ -144,8 +147,9 @@ class Network:
                 depart_hour=stop.depart_hour,
                 discharge_hours=windows[index][0],
                 fixed_hours=working_hours(vessel, run.calls[index].stay_hours, 0.0),
-                planned_teu=loads[index] / vessel.departures_per_week,
+                planned_teu=planned[index],
                 kept_teu=[0.0] * count,
+                spare_teu=[vessel.capacity_teu - teu for teu in planned[index:] + planned[:index]],
             )
             self.calls.append(call)
             service.stops.append(call)
@@ -158,7 +162,7 @@ class Network:
             )
         for (board, leave), weekly_teu in flows.items():
             legs = run.legs_of(board, leave)
-            teu = weekly_teu / vessel.departures_per_week
+            teu = planned_teu = weekly_teu / vessel.departures_per_week
             if run.has_fixed_stops:  # there is time to fill it, so its rides share all its slots
                 teu *= vessel.weekly_capacity_teu / max(loads[leg] for leg in legs)
             service.stops[board].allotments.append(
@@ -169,6 +173,7 @@ class Network:
                 if ahead := (board - earlier.index) % count:
                     for offset in range(ahead, min(ahead + len(legs), count)):
                         earlier.kept_teu[offset] += teu
+                        earlier.spare_teu[offset] -= teu - planned_teu
 
     def _add_itinerary(
         self, itinerary: Itinerary, pair: int, dwell_hours: Mapping[str, float]
