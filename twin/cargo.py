@@ -2,15 +2,14 @@
 
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from struct import Struct
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scenarios.schema import WEEK_HOURS
 from twin.clock import EPSILON
 from twin.draws import Draw, Floats
+from twin.logs import Layout, Rows
 from twin.network import Network, Step
 
 # A plain tuple, because a run makes a hundred thousand. Queues sort by its first field.
@@ -36,10 +35,8 @@ Onward = tuple[float, float, int]
 
 # A batch's ride, as logged: the batch without `ready`, and the rows of the vessel's log of calls
 # where the ride starts and ends.
-RIDE_COLUMNS = ("due", "start", "teu", "step", "ashore", "board", "leave")
-RIDE = np.dtype([(name, np.float64) for name in RIDE_COLUMNS])
-Rides = NDArray[np.void]
-_pack_ride = Struct(f"{len(RIDE_COLUMNS)}d").pack
+RIDE = Layout(due="d", start="d", teu="d", step="q", ashore="d", board="q", leave="q")
+_pack_ride = RIDE.pack
 
 
 class Hold:
@@ -80,18 +77,18 @@ class Hold:
         return loaded
 
     @property
-    def rides(self) -> Rides:
+    def rides(self) -> Rows:
         """A view of the log, which cannot grow until the view is let go."""
-        return np.frombuffer(self.log, RIDE)
+        return RIDE.rows(self.log)
 
     def carry_past(self, index: int, row: int, new_step: Callable[[int], int]) -> None:
         """Keep a call's cargo on board for the next one, each batch on a new step."""
         rides, landing = self.rides, (index + 1) % len(self.teu)
-        for ride in np.flatnonzero(rides["leave"] == row):
-            step = new_step(int(rides["step"][ride]))
-            rides["step"][ride], rides["leave"][ride] = step, row + 1
+        for at in np.flatnonzero(rides["leave"] == row):
+            start, teu, old = rides[["start", "teu", "step"]][at].item()
+            step = new_step(old)
+            rides["step"][at], rides["leave"][at] = step, row + 1
             if (onward := self._steps[step].onward) >= 0:
-                start, teu = rides[["start", "teu"]][ride].item()
                 self.onward[landing].append((start, teu, onward))
         self.teu[landing] += self.teu[index]
         self.teu[index], self.onward[index] = 0.0, []

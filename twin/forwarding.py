@@ -32,8 +32,8 @@ class Forwarding:
         by_destination: defaultdict[str, float] = defaultdict(float)
         rides = hold.rides
         for step, teu in rides[["step", "teu"]][rides["leave"] == row].tolist():
-            if self._rejoining(int(step), landing.port) is None:
-                by_destination[pairs[steps[int(step)].pair][1]] += teu
+            if self._rejoining(step, landing.port) is None:
+                by_destination[pairs[steps[step].pair][1]] += teu
         teu_hours = 0.0
         for destination, teu in by_destination.items():
             if not (path := self._paths_from(landing.port, closed.port).get(destination)):

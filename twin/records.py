@@ -6,21 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.schema import WEEK_HOURS
-from twin.cargo import RIDE, RIDE_COLUMNS
+from twin.cargo import RIDE
 from twin.clock import EPSILON
 from twin.draws import Floats
-from twin.vessel import LOG_COLUMNS, Vessel
+from twin.vessel import CALL, Vessel
 from twin.world import World
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-
-
-def _columns(logs: Iterable[bytearray], width: int) -> Floats:
-    """Logs of packed rows, one after another, as columns."""
-    parts = [np.frombuffer(log).reshape(-1, width).T for log in logs]
-    columns = np.empty((width, sum(part.shape[1] for part in parts)))
-    return np.concatenate(parts, axis=1, out=columns)
 
 
 def week_of(hours: Floats) -> Ints:
@@ -37,12 +30,11 @@ class Calls:
 
     def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
         stops, limit = world.network.calls, world.horizon.limit_hour
-        rows = (vessel.log for vessel in fleet)
-        log = dict(zip(LOG_COLUMNS, _columns(rows, len(LOG_COLUMNS)), strict=True))
+        log = CALL.columns(vessel.log for vessel in fleet)
         counts = [vessel.calls_made for vessel in fleet]
         self.first_rows = np.cumsum([0, *counts])
         self.vessel = np.repeat(np.arange(len(fleet)), counts)
-        self.stop = log["call"].astype(np.intp)
+        self.stop = log["call"]
         self.omitted = log["omitted"] > 0
         self.speed_knots = log["speed_knots"]
         self.has_leg = np.ones(len(self.stop), dtype=bool)
@@ -100,10 +92,10 @@ MARKS = (
 class Cargo:
     """Batches as columns."""
 
-    def __init__(self, world: World, columns: Floats) -> None:
+    def __init__(self, world: World, columns: Iterable[Floats]) -> None:
         self.due, self.start, self.teu, step, ashore = columns
         steps, horizon = world.yards.steps, world.horizon
-        self.step = step.astype(np.intp)
+        self.step = step.astype(np.intp, copy=False)
         self.pair = np.array([step.pair for step in steps], dtype=np.intp)[self.step]
         self.is_last_ride = np.array([step.onward < 0 for step in steps], dtype=bool)[self.step]
         self.is_at_origin = ashore == self.start
@@ -124,12 +116,12 @@ class Records:
         self.calls = Calls(world, fleet)
 
         logs = [vessel.hold.log for vessel in fleet]
-        rides = _columns(logs, len(RIDE_COLUMNS))
-        counts = [len(log) // RIDE.itemsize for log in logs]
+        rides = RIDE.columns(logs)
+        counts = [RIDE.count(log) for log in logs]
         first = np.repeat(self.calls.first_rows[:-1], counts)
         end = np.repeat(self.calls.first_rows[1:], counts)
-        board, leave = first + rides[5:].astype(np.intp)
-        self.rides = Cargo(world, rides[:5])
+        board, leave = first + rides.pop("board"), first + rides.pop("leave")
+        self.rides = Cargo(world, rides.values())
         self.board: Ints = board
         self.is_ashore: Flags = leave < end
         # Whatever is still on board at the end counts as riding to the vessel's last call.

@@ -7,7 +7,6 @@ where it meets others: before it asks for a berth, and before it takes a sailing
 from collections.abc import Generator
 from dataclasses import dataclass, field
 from itertools import count
-from struct import Struct
 
 import simpy
 from simpy.events import NORMAL
@@ -16,10 +15,11 @@ from simpy.resources.resource import Request
 from scenarios.schema import WEEK_HOURS
 from scenarios.tariffs import working_hours
 from twin.berths import Berths
-from twin.cargo import Hold, Rides
+from twin.cargo import Hold
 from twin.clock import EPSILON
 from twin.disruptions import WorkCalendar
 from twin.loading import Loader
+from twin.logs import Layout, Rows
 from twin.master import Master
 from twin.network import PortCall, Service
 from twin.world import Visit, World
@@ -33,22 +33,20 @@ RECONSIDER_HOURS = 24.0
 _INSTANT = 1e-9
 
 # One row of a vessel's log, for each call.
-LOG_COLUMNS = (
-    "call",
-    "slot_in",  # hours from the line's first timetable to the one kept on arrival
-    "slot_out",  # and on departure
-    "speed_knots",
-    "arrived",
-    "entered",
-    "berthed",
-    "discharged",
-    "loading",
-    "loaded",
-    "departed",
-    "omitted",
+CALL = Layout(
+    call="q",
+    slot_in="d",  # hours from the line's first timetable to the one kept on arrival
+    slot_out="d",  # and on departure
+    speed_knots="d",
+    arrived="d",
+    entered="d",
+    berthed="d",
+    discharged="d",
+    loading="d",
+    loaded="d",
+    departed="d",
+    omitted="q",
 )
-
-_LOG_ROW = Struct(f"{len(LOG_COLUMNS)}d")
 
 Events = Generator[simpy.Event, None, None]
 
@@ -80,10 +78,10 @@ class Vessel:
 
     @property
     def calls_made(self) -> int:
-        return len(self.log) // _LOG_ROW.size
+        return CALL.count(self.log)
 
     @property
-    def aboard(self) -> Rides:
+    def aboard(self) -> Rows:
         rides = self.hold.rides
         return rides[rides["leave"] >= self.calls_made]
 
@@ -94,7 +92,7 @@ class Vessel:
         loader = Loader(world, service, hold, self._master)
         standby, limits, sailings = world.forwarding.standby, loader.limits, self.sailings
         by_sea, headway = vessel.mode == "sea", vessel.headway_hours
-        calls, cycle_hours, pack = len(visits), service.cycle_hours, _LOG_ROW.pack
+        calls, cycle_hours, pack = len(visits), service.cycle_hours, CALL.pack
         speed = planned_speed = service.line.speed_knots
         can_speed_up = service.top_speed_knots > planned_speed
         aboard_teu, onward = hold.teu, hold.onward
