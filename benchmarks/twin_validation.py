@@ -1,8 +1,8 @@
 """The twin's checks on the China-US case, as docs/twin.md reports them.
 
-python benchmarks/twin_validation.py [FRONTIER_DIR]
+python benchmarks/twin_validation.py [PLAN.json]...
 
-With no folder, it first plans the frontiers of the three bundled constraint sets.
+Given plans, it checks only their stability verdicts.
 """
 
 import sys
@@ -68,10 +68,23 @@ def policies(plans):
     print(batch.runs.groupby(["plan", "scenario", "policy"])[measures].mean().round(2).to_string())
 
 
+def verdicts(plans):
+    """One year's verdicts, against what the same plans do in four."""
+    shared = {"scenarios": "normal", "policies": ["recover", "hold"]}
+    keys = ["plan", "policy"]
+    year = linertwin.batch(plans, replications=REPLICATIONS, **shared).verdicts.set_index(keys)
+    weekly = linertwin.batch(plans, replications=REPLICATIONS // 4, weeks=208, **shared).weekly
+    weekly["year"] = (weekly["week"] - 1) // 52 + 1
+    days = weekly.pivot_table(index=keys, columns="year", values="days_per_teu").round(1)
+    print("\nDays by year, and the verdicts on the first:")
+    print(pd.concat([days, year[["stable", "unstable_share"]]], axis=1).to_string())
+
+
 if __name__ == "__main__":
-    sets = ["baseline", "co2-cap", "west-coast-delay"]
-    own = sys.argv[1:]
-    frontier = linertwin.load_frontier(own[0]) if own else linertwin.frontier(constraints=sets)
+    if own := sys.argv[1:]:
+        verdicts(own)
+        sys.exit()
+    frontier = linertwin.frontier(constraints=["baseline", "co2-cap", "west-coast-delay"])
     calm_identity(frontier.plans)
     berths(frontier.plans)
     chosen = {
@@ -80,3 +93,4 @@ if __name__ == "__main__":
     }
     realism(chosen)
     policies(chosen)
+    verdicts(chosen)

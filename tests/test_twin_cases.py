@@ -53,7 +53,7 @@ def test_a_plan_that_expected_the_delay_meets_nothing_more():
 
 
 @pytest.mark.skipif(not LINERLIB.is_dir(), reason="LINERLIB's files are absent")
-@pytest.mark.parametrize("instance", ["Baltic", "WAF", "Pacific"])
+@pytest.mark.parametrize("instance", ["Baltic", "WAF", "Pacific", "WorldSmall"])
 def test_linerlib_networks_hold_the_calm_identity(instance, tmp_path):
     (log,) = (LINERLIB / "results").glob(f"*{instance}*")
     linertwin.import_linerlib(LINERLIB / "data", instance=instance, rotations=log, out=tmp_path)
