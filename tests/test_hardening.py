@@ -77,6 +77,20 @@ def test_it_says_so_when_nothing_is_better():
     assert found.pairs == {}
 
 
+def test_the_cheapest_uniform_buffer_is_the_rival_even_if_it_is_unstable(monkeypatch):
+    def uniform_days(found):
+        return found.confirmation.runs.query("plan == 'uniform-buffer'").days_per_teu.tolist()
+
+    case = triangle(
+        vessels=[TRIANGLE["vessels"][0] | {"top_speed_knots": 10}, TRIANGLE["vessels"][2]]
+    )
+    usual = linertwin.harden(case, scenarios=WAITS, **QUICK)
+    monkeypatch.setattr(Judge, "_is_sound", lambda judge, x, count: x is judge.baseline)
+    wary = linertwin.harden(case, scenarios=WAITS, **QUICK)
+    assert not wary.improved
+    assert uniform_days(wary) == uniform_days(usual) != []
+
+
 def test_a_co2_cap_holds_for_realised_emissions():
     # The slow ships plan 900 t. Two of them, kept waiting, speed up and emit far more.
     cap = linertwin.Constraints(name="cap", co2_cap_tonnes=950)

@@ -1,6 +1,7 @@
 """The search: one lever after another, each keeping the best plan so far unless it is beaten."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import get_args
 
@@ -30,6 +31,7 @@ class Search:
 
     def __init__(self, judge: Judge, floor: Constraints, alpha: float, start: Candidate) -> None:
         self.judge, self.best = judge, start
+        self.cheapest_uniform = start
         self._evidence: Evidence = judge.evidence
         self._floor, self._alpha, self._start_alpha = floor, alpha, start.plan.alpha
         self._uniform: list[Candidate] = []
@@ -100,7 +102,10 @@ class Search:
                 ]
             )
             self._challenge(self._uniform)
-            won = self.best.plan.constraints
+            # Stable or not, the cheapest shows whether depth pays, and is the rival to beat.
+            on_cost = replace(self.judge, baseline=None)
+            self.cheapest_uniform = on_cost.best(self._uniform, self.best)
+            won = self.cheapest_uniform.plan.constraints
             if (
                 won.slack_hours_per_call < slacks[:depth][-1]
                 and won.max_load_factor > loads[:depth][-1]

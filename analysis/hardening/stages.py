@@ -141,7 +141,7 @@ def _search(
             found.is_cut_short = True
         if not found.is_cut_short or search.best is not found.winner:
             found.winner, found.levers[lever] = search.best, judge.score(search.best)
-        found.uniform = found.uniform or search.best
+        found.uniform = search.cheapest_uniform
         if found.is_cut_short:
             break
     progress("Searching", len(search.levers), len(search.levers))
