@@ -31,8 +31,8 @@ def run_notes(batch: "Batch") -> Iterator[str]:
         )
     if unstable := int((~ran["stable"]).sum()):
         yield (
-            f"Unstable in {unstable} of {len(verdicts)} combinations: transit times were still "
-            "growing, or cargo was left undelivered, so those means depend on the weeks measured."
+            f"Unstable in {unstable} of {len(verdicts)} combinations: transit times had not "
+            "settled, or cargo was left undelivered, so those means depend on the weeks measured."
         )
     if stuck := int((batch.runs["undelivered_teu"] > NOTHING_TEU).sum()):
         yield (

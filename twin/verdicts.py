@@ -49,7 +49,7 @@ def is_stable(
     is_disrupted: bool = True,
     is_rise_proven: bool = False,
 ) -> bool:
-    """False if cargo is stuck, or if transit time has risen and is still rising at the end.
+    """False if cargo is stuck, or if transit time has risen and has not settled.
 
     One strike lifts the line through all weeks too, but its backlog then drains or stays level,
     so the second half has to rise as well. For the mean of several replications, `is_rise_proven`

@@ -102,7 +102,7 @@ def findings(
         if unstable := verdicts.loc[~verdicts["stable"], "scenario"].tolist():
             yield (
                 f"The {label} is unstable under {' and '.join(unstable)}: its transit time "
-                f"keeps rising, so its means hold for {batch.manifest['weeks']} weeks only."
+                f"does not settle, so its means hold for {batch.manifest['weeks']} weeks only."
             )
         else:
             yield f"The {label} is stable."
