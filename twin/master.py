@@ -16,7 +16,7 @@ class Master:
         won_hours = run.distance_nm / speed - run.distance_nm / top_speed
         self._standing = service.slack_hours + won_hours, service.cycle_hours, speed, top_speed
         self._hours_per_teu = run.cycle_hours_per_teu
-        self._limits_extras = type(policy).extra_teu is not Policy.extra_teu
+        self.limits_extras = type(policy).extra_teu is not Policy.extra_teu
 
     def speed_knots(
         self, stop: PortCall, calendar: WorkCalendar | None, hour: float, late_hours: float
@@ -53,8 +53,6 @@ class Master:
         return self._policy.omit(known)
 
     def extra_teu(self, stop: PortCall, hour: float, late_hours: float) -> float:
-        if not self._limits_extras:
-            return math.inf
         known = self._situation(stop, hour, late_hours)
         return self._number("extra_teu", self._policy.extra_teu(known))
 

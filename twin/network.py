@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows
+from scenarios.deployment import Itinerary, Line, RideFlows, leg_loads, ride_flows, rotations
 from scenarios.plan import Plan
 from scenarios.rotation import Call, Rotation
 from scenarios.schema import WEEK_HOURS
@@ -39,12 +39,9 @@ class Service:
     line: Line
     run: Rotation
     top_speed_knots: float
+    cycle_hours: float
     slack_hours: float
     stops: list["PortCall"] = field(default_factory=list)
-
-    @property
-    def cycle_hours(self) -> float:
-        return self.run.cycle_hours(self.line.ships)
 
 
 @dataclass(slots=True, eq=False)
@@ -66,7 +63,8 @@ class PortCall:
     allotments: list[Allotment] = field(default_factory=list)
     # For each leg from here on: the slots kept for cargo that boards further along.
     kept_teu: list[float] = field(default_factory=list)
-    # And those that a usual departure has to spare: neither kept, nor filled by then.
+    # The rest of the capacity; and of that, what the cargo on board usually leaves spare.
+    unkept_teu: list[float] = field(default_factory=list)
     spare_teu: list[float] = field(default_factory=list)
     # By port: the legs of a ride to it, and the hours from departure until ashore.
     reach: dict[str, tuple[int, float]] = field(default_factory=dict)
@@ -74,10 +72,9 @@ class PortCall:
     # with the legs of the shortest ride that would be of use.
     neighbours: dict[int, int] = field(default_factory=dict)
 
-    def can_exceed(self, ride: Allotment) -> bool:
-        """Whether a ride that has filled its own slots could ever find spare ones."""
-        kept_teu = max(self.kept_teu[: ride.legs])
-        return self.service.run.vessel.capacity_teu - kept_teu - ride.teu > EPSILON
+    def has_room(self, legs: int, beside_teu: float = 0.0) -> bool:
+        """Whether a ride from here could ever find spare slots."""
+        return min(self.unkept_teu[:legs]) - beside_teu > EPSILON
 
 
 @dataclass(slots=True, frozen=True)
@@ -102,8 +99,9 @@ class Network:
         self.bookings: list[Booking] = []
         self.pairs = list(dict.fromkeys((i.origin, i.destination) for i in plan.itineraries))
         flows = ride_flows(plan.itineraries)
-        for line in plan.lines:
-            self._add_service(line, flows[line.name])
+        runs = rotations(plan.case, plan.constraints, plan.lines)
+        for line, run in zip(plan.lines, runs, strict=True):
+            self._add_service(line, run, flows[line.name])
         self._queues = {
             (call.service.line.name, call.index, leave): queue
             for call in self.calls
@@ -124,15 +122,14 @@ class Network:
     def longest_itinerary_weeks(self) -> int:
         return math.ceil(max((step.ashore_hours for step in self.steps), default=0) / WEEK_HOURS)
 
-    def _add_service(self, line: Line, flows: RideFlows) -> None:
-        run = line.rotation(self.plan.case, self.plan.constraints)
+    def _add_service(self, line: Line, run: Rotation, flows: RideFlows) -> None:
         vessel, count = run.vessel, len(run.calls)
         windows, loads = working_windows(run, flows), leg_loads(run, flows)
         planned = [teu / vessel.departures_per_week for teu in loads]
         working = sum(off + on for off, on in windows)
         slack = run.cycle_hours(line.ships) - sum(run.leg_hours) - working
         top_speed = max(line.speed_knots, self.plan.constraints.top_speed_of(vessel))
-        service = Service(line, run, top_speed, max(0.0, slack))
+        service = Service(line, run, top_speed, run.cycle_hours(line.ships), max(0.0, slack))
         self.services.append(service)
         for index, stop in enumerate(line.timetable):
             call = PortCall(
@@ -174,6 +171,8 @@ class Network:
                     for offset in range(ahead, min(ahead + len(legs), count)):
                         earlier.kept_teu[offset] += teu
                         earlier.spare_teu[offset] -= teu - planned_teu
+        for call in service.stops:
+            call.unkept_teu = [vessel.capacity_teu - teu for teu in call.kept_teu]
 
     def _add_itinerary(
         self, itinerary: Itinerary, pair: int, dwell_hours: Mapping[str, float]
@@ -214,9 +213,9 @@ class Network:
             at_port.setdefault(call.port, []).append(queue)
         for call in self.calls:
             for queue in at_port.get(call.port, []):
-                # `reach` lists the ports in the order of their calls.
-                useful = (
-                    legs for port, (legs, _) in call.reach.items() if port in bound_for[queue]
-                )
-                if self.queue_calls[queue] is not call and (legs := next(useful, None)) is not None:
-                    call.neighbours[queue] = legs
+                if self.queue_calls[queue] is call:
+                    continue
+                for port, (legs, _) in call.reach.items():  # the nearest first
+                    if port in bound_for[queue]:
+                        call.neighbours[queue] = legs
+                        break

@@ -18,6 +18,9 @@ from twin.forwarding import Forwarding
 from twin.network import Network, PortCall
 from twin.policies import Policy
 
+# Another line's queue, the legs of the shortest ride that would help it, and its own call.
+Neighbour = tuple[list[Batch], int, PortCall]
+
 
 @dataclass(slots=True)
 class Terminal:
@@ -39,8 +42,7 @@ class Visit:
     delays: list[Episode]  # that may lengthen its entry, a canal's on the way included
     can_load: bool
     booked: list[Loading]
-    # Other lines' queues, each with the legs of the shortest useful ride and with its own call.
-    neighbours: list[tuple[list[Batch], int, PortCall]]
+    neighbours: list[Neighbour]
     # Queues that could use spare slots once this field of their first batch is so many hours old.
     watched: list[tuple[list[Batch], int, float]]
 
@@ -51,12 +53,12 @@ class Visit:
                 return True
         return False
 
-    def left_behind(self, hour: float, most_legs: int) -> list[tuple[list[Batch], PortCall]]:
-        """Other lines' queues with overdue cargo that a ride of `most_legs` might help."""
+    def left_behind(self, hour: float) -> list[Neighbour]:
+        """Other lines' queues that hold overdue cargo."""
         overdue, found = hour - REROUTE_AFTER_HOURS, []
-        for queue, legs, own in self.neighbours:
-            if queue and queue[0][DUE] <= overdue and legs <= most_legs:
-                found.append((queue, own))
+        for neighbour in self.neighbours:
+            if (queue := neighbour[0]) and queue[0][DUE] <= overdue:
+                found.append(neighbour)
         return found
 
     def entry_hours(self, left: float, arrived: float) -> float:
@@ -125,10 +127,14 @@ class World:
         neighbours = [
             (queues[queue], legs, self.network.queue_calls[queue])
             for queue, legs in stop.neighbours.items()
-            if reroutes
+            if reroutes and stop.has_room(legs)
         ]
         watched: list[tuple[list[Batch], int, float]] = [
-            *((queues[a.queue], READY, -EPSILON) for a in stop.allotments if stop.can_exceed(a)),
+            *(
+                (queues[a.queue], READY, -EPSILON)
+                for a in stop.allotments
+                if stop.has_room(a.legs, a.teu)
+            ),
             *((queue, DUE, REROUTE_AFTER_HOURS) for queue, _, _ in neighbours),
         ]
         can_load = bool(stop.allotments or stop.neighbours)
