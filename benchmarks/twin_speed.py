@@ -14,13 +14,10 @@ import simpy
 import linertwin
 
 
-def seconds(job, repeats):
-    times = []
-    for repeat in range(repeats):
-        start = time.perf_counter()
-        job(repeat)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+def seconds(job, *arguments):
+    start = time.perf_counter()
+    job(*arguments)
+    return time.perf_counter() - start
 
 
 def events_of(plan, policy):
@@ -47,25 +44,36 @@ def bare_simpy(events, processes):
     env.run()
 
 
-def measure(plan, policy, repeats):
-    def simulate(replication, weeks=52):
-        linertwin.simulate(plan, "normal", policy=policy, replication=replication, weeks=weeks)
+def simulate(plan, policy, replication, weeks=52):
+    linertwin.simulate(plan, "normal", policy=policy, replication=replication, weeks=weeks)
 
-    events, vessels = events_of(plan, policy), sum(line.ships for line in plan.lines)
-    year = seconds(simulate, repeats)
-    bare = seconds(lambda _: bare_simpy(events, vessels), repeats)
-    print(
-        f"{policy}: 52 weeks in {year:.3f} s, audit and results included; bare SimPy fires its "
-        f"{events:,} events in {bare:.3f} s; peak memory "
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB so far"
-    )
-    if len(sys.argv) == 1:
-        decade = seconds(lambda replication: simulate(replication, 520), 3)
-        print(f"{policy}: 520 weeks in {decade:.2f} s, {decade / year:.1f} times as long")
+
+def measure(plan, rounds, with_decades):
+    """The jobs take turns, so that a slow spell of the machine falls on all of them alike."""
+    vessels = sum(line.ships for line in plan.lines)
+    events = {policy: events_of(plan, policy) for policy in ("hold", "recover")}
+    years, bare, decades = ({policy: [] for policy in events} for _ in range(3))
+    for replication in range(rounds):
+        for policy in events:
+            years[policy].append(seconds(simulate, plan, policy, replication))
+            bare[policy].append(seconds(bare_simpy, events[policy], vessels))
+            if with_decades and replication % 20 == 10:
+                decades[policy].append(seconds(simulate, plan, policy, replication, 520))
+    for policy, times in years.items():
+        year = statistics.median(times)
+        print(
+            f"{policy}: 52 weeks in {year:.3f} s ({min(times):.3f} to {max(times):.3f}), audit and "
+            f"results included; bare SimPy fires its {events[policy]:,} events in "
+            f"{statistics.median(bare[policy]):.3f} s"
+        )
+        if with_decades:
+            decade = statistics.median(decades[policy])
+            print(f"{policy}: 520 weeks in {decade:.2f} s, {decade / year:.1f} times as long")
+    print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
 if __name__ == "__main__":
-    own = sys.argv[1:]
-    chosen = linertwin.load_plan(own[0]) if own else linertwin.plan(alpha=0.9, gap=1e-5)
-    for name in ("hold", "recover"):
-        measure(chosen, name, repeats=3 if own else 11)
+    if own := sys.argv[1:]:
+        measure(linertwin.load_plan(own[0]), rounds=5, with_decades=False)
+    else:
+        measure(linertwin.plan(alpha=0.9, gap=1e-5), rounds=60, with_decades=True)
