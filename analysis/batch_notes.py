@@ -10,13 +10,18 @@ from analysis.statistics import (
     Estimate,
     is_precise,
     is_too_skewed,
+    mean_interval,
 )
+from analysis.wording import listed
 from analysis.worlds import world_of
 from scenarios.plan import MEASURES, Plan
 from twin.verdicts import FEWEST_WEEKS, NOTHING_TEU
 
 if TYPE_CHECKING:
     from analysis.batches import Batch
+
+# A stable plan's rise in transit time is worth a word from this share of its level.
+_CREEP = 0.02
 
 
 def run_notes(batch: "Batch") -> Iterator[str]:
@@ -33,6 +38,12 @@ def run_notes(batch: "Batch") -> Iterator[str]:
         yield (
             f"Unstable in {unstable} of {len(verdicts)} combinations: transit times had not "
             "settled, or cargo was left undelivered, so those means depend on the weeks measured."
+        )
+    if creeping := _creeping(batch):
+        yield (
+            "Judged stable, but with no disruption their transit times still clearly rose: "
+            f"{listed(creeping)}. A plan that is filling up looks like one that drifts slowly, so "
+            "measure more weeks before relying on those means."
         )
     if stuck := int((batch.runs["undelivered_teu"] > NOTHING_TEU).sum()):
         yield (
@@ -78,6 +89,20 @@ def run_notes(batch: "Batch") -> Iterator[str]:
                 f"{len(vague.drop_duplicates(KEYS))} of {len(verdicts)} combinations. "
                 "Allow more replications to go on."
             )
+
+
+def _creeping(batch: "Batch") -> list[str]:
+    """Each such plan, with its largest rise."""
+    verdicts = batch.verdicts.set_index(KEYS)["stable"].to_dict()
+    rises: dict[object, float] = {}
+    for key, runs in batch.runs.groupby(KEYS, sort=False):
+        plan, scenario, _ = key
+        if verdicts[key] and not batch.scenarios[str(scenario)].disruptions:
+            rise = mean_interval(runs["rise_days"])
+            if rise.low > 0 and rise.value > _CREEP * runs["days_per_teu"].mean():
+                rises[plan] = max(rise.value, rises.get(plan, 0.0))
+    ranked = sorted(rises.items(), key=lambda item: -item[1])
+    return [f"{plan} by {days:.1f} days" for plan, days in ranked]
 
 
 def _saved_by_blanking(batch: "Batch") -> int:

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.stability import is_stable_on_average
 from analysis.statistics import TAIL_REPLICATIONS, mean_interval, share_interval, worst_mean
 from analysis.targets import Target
 from twin.batch.design import Combination, spelt
@@ -22,6 +21,7 @@ from twin.batch.manifest import Manifest
 from twin.batch.records import DETAILS, places, unpack
 from twin.batch.store import Store
 from twin.results import FIGURES
+from twin.verdicts import is_stable
 
 GENERALISED = "generalised_cost_per_teu"
 KEYS = list(Combination._fields)
@@ -127,8 +127,8 @@ def _summary_row(measure: str, column: NDArray[np.float64]) -> dict[str, Any]:
 def _verdict(runs: pd.DataFrame, weekly: pd.DataFrame | None, failed: int) -> dict[str, Any]:
     """Noise hides a slow drift from single runs, and one bad run can hide in their mean."""
     unstable = share_interval(int((runs["stable"] == 0).sum()), len(runs))
-    series_stable = weekly is not None and is_stable_on_average(
-        weekly["days_per_teu"], runs["rise_days"], runs["undelivered_teu"]
+    series_stable = weekly is not None and is_stable(
+        weekly["days_per_teu"], float(runs["undelivered_teu"].median())
     )
     return {
         "replications": len(runs),

@@ -3,19 +3,16 @@
 from collections.abc import Iterator
 
 from analysis.batch_notes import run_notes
-from analysis.frontiers import rank
 from analysis.outcomes import Outcomes
 from analysis.plan_groups import same_world
-from analysis.wording import counted, interval, listed, number, percent
+from analysis.wording import counted, listed, number, percent
 
 # Below this, the intervals of skewed costs are rough and rare disruptions may not have struck.
 _FEW_REPLICATIONS = 30
-# A stable plan's rise in transit time is worth a word from this share of its level.
-_CREEP = 0.02
 
 
 def cautions(outcomes: Outcomes) -> list[str]:
-    ours = (_sampling, _verdicts, _creep, _plans, _solves)
+    ours = (_sampling, _verdicts, _plans, _solves)
     return [*(note for notes in ours for note in notes(outcomes)), *run_notes(outcomes.batch)]
 
 
@@ -45,21 +42,6 @@ def _verdicts(outcomes: Outcomes) -> Iterator[str]:
             f"Unstable under {usual.scenario}, but judged stable under a disruption: "
             f"{listed(list(doubtful))}. A large backlog can hide a drift, so doubt those means too."
         )
-
-
-def _creep(outcomes: Outcomes) -> Iterator[str]:
-    """A full ship clears its backlog slowly, so a plan can pass the test and still not settle."""
-    if outcomes.main in outcomes.disrupted:
-        return
-    for group in outcomes.groups.values():
-        own = rank(outcomes, group, outcomes.main).featured
-        rise = own.realised("rise_days")
-        if own.stable and rise.low > 0 and rise.value > _CREEP * own.realised("days_per_teu").value:
-            yield (
-                f"{own.name} counts as stable, but under {outcomes.title(own.setting)} its transit "
-                f"time still rose by {number(rise.value, 1)} days ({interval(rise, 1)}) over the "
-                "weeks measured. Measure more weeks to see whether it settles."
-            )
 
 
 def _plans(outcomes: Outcomes) -> Iterator[str]:

@@ -72,12 +72,14 @@ def verdicts(plans):
     """One year's verdicts, against what the same plans do in four."""
     shared = {"scenarios": "normal", "policies": ["recover", "hold"]}
     keys = ["plan", "policy"]
-    year = linertwin.batch(plans, replications=REPLICATIONS, **shared).verdicts.set_index(keys)
+    first = linertwin.batch(plans, replications=REPLICATIONS, **shared)
     weekly = linertwin.batch(plans, replications=REPLICATIONS // 4, weeks=208, **shared).weekly
     weekly["year"] = (weekly["week"] - 1) // 52 + 1
     days = weekly.pivot_table(index=keys, columns="year", values="days_per_teu").round(1)
+    verdict = first.verdicts.set_index(keys)[["stable", "unstable_share"]]
+    rise = first.runs.groupby(keys)["rise_days"].mean().round(1)
     print("\nDays by year, and the verdicts on the first:")
-    print(pd.concat([days, year[["stable", "unstable_share"]]], axis=1).to_string())
+    print(pd.concat([days, rise, verdict], axis=1).to_string(), *first.notes, sep="\n")
 
 
 if __name__ == "__main__":

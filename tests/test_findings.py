@@ -106,12 +106,12 @@ def test_lines_that_miss_most_calls_are_named(batch):
     ("rises", "is_noted"),
     [([0.9, 1.1, 0.9, 1.1], True), ([4, -2, 4, -2], False), ([0.1] * 4, False)],
 )
-def test_a_stable_leader_that_clearly_creeps_up_gets_a_caution(batch, rises, is_noted):
+def test_a_stable_plan_that_clearly_creeps_up_gets_a_caution(batch, rises, is_noted):
     results = staged(batch, {}, dict.fromkeys("abc", [20] * 4))
     runs = results.runs.assign(rise_days=[rises[x] for x in results.runs["replication"]])
     notes = " ".join(cautions(outcomes_of(replace(results, runs=runs))))
-    assert ("counts as stable" in notes) == is_noted
-    assert ("rose by 1.0 days (95% interval 0.8 to 1.2)" in notes) == is_noted
+    assert ("Judged stable" in notes) == is_noted
+    assert ("a by 1.0 days, b by 1.0 days and c by 1.0 days" in notes) == is_noted
 
 
 def test_a_narrow_interval_is_not_rounded_to_none():

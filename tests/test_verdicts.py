@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from analysis.stability import is_stable_on_average
 from twin.verdicts import is_stable, recovery
 
 WEEKS = np.arange(52)
@@ -41,11 +40,3 @@ def test_a_large_rise_that_has_paused_is_a_drift_unless_a_disruption_explains_it
     days = 10 + 0.2 * np.minimum(WEEKS, 25)
     assert is_stable(days, 0)
     assert not is_stable(days, 0, is_disrupted=False)
-
-
-def test_a_small_rise_counts_once_replications_prove_it():
-    slow, slight = (20 + slope * WEEKS + 0.2 * np.sin(WEEKS) for slope in (0.015, 0.005))
-    assert is_stable_on_average(slow, [0.75], [0])
-    assert is_stable_on_average(slow, [-1, 0.75, 2.5], [0] * 3)
-    assert not is_stable_on_average(slow, [0.7, 0.75, 0.8], [0] * 3)
-    assert is_stable_on_average(slight, [0.24, 0.25, 0.26], [0] * 3)

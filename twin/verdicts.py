@@ -12,8 +12,6 @@ from twin.draws import Floats
 # steady that it cannot be chance.
 _MATERIAL_RISE, _STEADY_RISE = 0.05, 0.01
 _STEADY_CORRELATION = 0.99
-# And from this share, if replications agree on it. Below that, stable plans still fill up a little.
-_PROVEN_RISE = 0.025
 # With no disruption to blame, a rise of this share is a drift even if it has paused.
 _LARGE_RISE = 0.2
 # With fewer measured weeks than this, a trend cannot be told from a spell.
@@ -43,17 +41,12 @@ def rise_days(days_by_booking_week: ArrayLike) -> float:
 
 
 def is_stable(
-    days_by_booking_week: ArrayLike,
-    undelivered_teu: float,
-    *,
-    is_disrupted: bool = True,
-    is_rise_proven: bool = False,
+    days_by_booking_week: ArrayLike, undelivered_teu: float, *, is_disrupted: bool = True
 ) -> bool:
     """False if cargo is stuck, or if transit time has risen and has not settled.
 
     One strike lifts the line through all weeks too, but its backlog then drains or stays level,
-    so the second half has to rise as well. For the mean of several replications, `is_rise_proven`
-    says that the 95% interval of their `rise_days` lies above zero.
+    so the second half has to rise as well.
     """
     days = np.asarray(days_by_booking_week, dtype=np.float64)
     known = days[np.isfinite(days)]
@@ -61,8 +54,7 @@ def is_stable(
         return False
     level = known[: max(1, len(known) // 4)].mean()
     rise, late_rise = rise_days(days), rise_days(days[len(days) // 2 :])
-    material = level * (_PROVEN_RISE if is_rise_proven else _MATERIAL_RISE)
-    if rise > material and late_rise > material / 4:
+    if rise > _MATERIAL_RISE * level and late_rise > _MATERIAL_RISE * level / 4:
         return False
     if not is_disrupted and rise > _LARGE_RISE * level:
         return False

@@ -9,11 +9,10 @@ import numpy as np
 
 from analysis.hardening.evidence import Candidate, Evidence
 from analysis.outcomes import per_teu_demanded
-from analysis.stability import is_stable_on_average
 from analysis.statistics import TAIL_REPLICATIONS, TAIL_SHARE, mean_interval, paired_difference
 from scenarios.plan import Plan
 from scenarios.tariffs import Quantity
-from twin.verdicts import rise_days
+from twin.verdicts import is_stable
 
 # Replications so far, and the most candidates that go on to each round.
 _ROUNDS = ((1, math.inf), (2, 12), (4, 6), (8, 4), (16, 2))
@@ -85,10 +84,9 @@ class Judge:
             return False
         rows = self.evidence.trials(candidate, self.replications[:count])
         return self._rank(candidate, count) <= self._rank(self.baseline, count) and all(
-            is_stable_on_average(
+            is_stable(
                 np.mean([t.days_by_week for t in trials], axis=0),
-                [rise_days(t.days_by_week) for t in trials],
-                [t.undelivered_teu for t in trials],
+                float(np.median([t.undelivered_teu for t in trials])),
             )
             for trials in zip(*rows, strict=True)
         )
