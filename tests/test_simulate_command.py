@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -61,3 +62,11 @@ def test_a_whole_number_may_be_numpys_but_not_text_or_a_fraction(name):
     for wrong in ("4", 4.5, True):
         with pytest.raises(linertwin.InputError, match=f"{name} must be a whole number"):
             linertwin.simulate(plan, "calm", **{name: wrong})
+
+
+def test_a_run_can_be_sent_to_another_process_before_its_verdicts_are_asked_for():
+    plan = linertwin.plan(triangle(), alpha=0)
+    run = linertwin.simulate(plan, "random-strikes", settings={"disruptions.strikes.per_year": 3})
+    sent = pickle.loads(pickle.dumps(run))
+    assert len(run.disruptions)
+    assert sent.figures == pytest.approx(run.figures, nan_ok=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -74,7 +74,7 @@ class Run:
         )
         self._days = journeys.days_by_booking_week()
         self._in_transit = in_transit_teu(records)
-        self._usual = cache(usual)  # a second run, so it is made only if asked for
+        self._run_usual = usual
         self._backlog = journeys.backlog_teu_by_day()
         week = Bill(
             {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
@@ -120,6 +120,11 @@ class Run:
         punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
         return float(punctual.sum() / (sum(weekly) * self.weeks))
 
+    @cached_property
+    def _usual(self) -> Usual:
+        """A second run, so it is made only if asked for."""
+        return self._run_usual()
+
     @property
     def stable(self) -> bool:
         """False if the means depend on the horizon, with the disruptions or without them."""
@@ -128,13 +133,13 @@ class Run:
         factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
         if not episodes or any(factor is not None and factor < 1 for factor in factors):
             return self._looks_stable
-        return self._looks_stable and self._usual().is_stable
+        return self._looks_stable and self._usual.is_stable
 
     @cached_property
     def _recovery(self) -> tuple[bool | None, float]:
         if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
             return None, math.nan
-        return recovery(self._in_transit, self._usual().in_transit_teu, max(ends) / WEEK_HOURS)
+        return recovery(self._in_transit, self._usual.in_transit_teu, max(ends) / WEEK_HOURS)
 
     @property
     def recovered(self) -> bool | None:
