@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from optimiser.goal import alpha_for
-from optimiser.sweep import DEFAULT_ALPHAS
-from scenarios.case import Case
-from scenarios.errors import refuse
-from scenarios.plan import Plan
-from scenarios.scenario import Scenario
-from twin.arguments import checked_seed, checked_weeks
+from optimiser.frontier.sweep import DEFAULT_ALPHAS
+from optimiser.model.goal import alpha_for
+from scenarios.base.errors import refuse
+from scenarios.inputs.case import Case
+from scenarios.inputs.scenario import Scenario
+from scenarios.plans.plan import Plan
 from twin.batch.design import ScenarioSources, load_scenarios
 from twin.policies import Policy, load_policy
+from twin.setup.arguments import checked_seed, checked_weeks
 from twin.simulation import Twin
 
 

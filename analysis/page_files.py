@@ -3,16 +3,21 @@
 from contextlib import suppress
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios.base.errors import InputError
+from scenarios.base.files import check_free, read_bytes
 
 PAGE = "report.html"
+_OURS = b'<meta name="generator" content="linertwin '
+
+
+def check_page(path: Path, overwrite: bool) -> None:
+    """A page of ours is derived from its folder, and may be replaced. No other file may."""
+    check_free(path, overwrite or (path.is_file() and _OURS in read_bytes(path)[:500]))
 
 
 def check_own_page(folder: Path, overwrite: bool = False) -> None:
     """Refuse, before any work is done, if somebody else's file stands in the page's place."""
     if (folder / PAGE).exists():
-        from analysis.report.page import check_page  # Slow to import, and seldom needed.
-
         check_page(folder / PAGE, overwrite)
 
 

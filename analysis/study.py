@@ -8,24 +8,24 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from analysis import result_tables
-from analysis.batch_files import load_batch
-from analysis.batches import Batch
-from analysis.cautions import cautions
+from analysis.batch.files import load_batch
+from analysis.batch.result import Batch
+from analysis.compare import result_tables
+from analysis.compare.outcomes import outcomes_of
 from analysis.conditions import Conditions
 from analysis.findings import findings
-from analysis.outcomes import outcomes_of
+from analysis.findings.cautions import cautions
 from analysis.page_files import PAGE, remove_page
-from optimiser.frontier import Frontier, load_frontier
-from scenarios.case import Case
-from scenarios.constraints import Constraints
-from scenarios.errors import InputError
-from scenarios.exports import write_csv, write_workbook
-from scenarios.files import PathLike, write_text
-from scenarios.formats import holds, read_stored
-from scenarios.plan import Plan
-from scenarios.scenario_files import load_scenario
-from scenarios.schema import Frozen
+from optimiser.frontier.points import Frontier, load_frontier
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike, write_text
+from scenarios.base.formats import holds, read_stored
+from scenarios.base.schema import Frozen
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.io.scenario_files import load_scenario
+from scenarios.plans.plan import Plan
+from scenarios.sheets.exports import write_csv, write_workbook
 from scenarios.version import VERSION
 from twin.batch.claims import claimed, digest
 from twin.batch.kinds import index_file, not_a

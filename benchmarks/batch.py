@@ -23,10 +23,10 @@ WORKERS = 2
 # The same work with no batch around it: each run's figures and tables are made, then dropped.
 INDEPENDENT = """
 import sys
-from scenarios.plan_files import load_plan
-from scenarios.scenario_files import load_scenario
+from scenarios.io.plan_files import load_plan
+from scenarios.io.scenario_files import load_scenario
 from twin.policies import load_policy
-from twin.results import TABLES
+from twin.results.run import TABLES
 from twin.simulation import Twin
 
 first, count, step = map(int, sys.argv[2:])

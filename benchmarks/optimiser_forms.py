@@ -8,13 +8,13 @@ import time
 from collections.abc import Callable
 
 import linertwin
-from optimiser.budget import Budget
-from optimiser.goal import goal_of
-from optimiser.groups import groups_for
-from optimiser.model import Model, Problem
+from optimiser.model.budget import Budget
+from optimiser.model.goal import goal_of
+from optimiser.model.groups import groups_for
+from optimiser.model.milp import Model, Problem
+from optimiser.model.solution import read
 from optimiser.paper_form import PaperForm
-from optimiser.search import relative_gap, solver_for
-from optimiser.solution import read
+from optimiser.search.lines import relative_gap, solver_for
 from optimiser.solve import DEFAULT_GAP, solve
 
 Figures = tuple[float | None, float]  # objective and bound

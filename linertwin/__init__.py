@@ -14,9 +14,9 @@ _refuse_if_hidden()
 from scenarios.version import VERSION as __version__  # noqa: E402
 
 if _TYPE_CHECKING:  # the same names again, for editors and type checkers
-    from analysis.batch_files import load_batch
-    from analysis.batches import Batch
-    from analysis.calibration_files import Calibration
+    from analysis.batch.files import load_batch
+    from analysis.batch.result import Batch
+    from analysis.calibration.files import Calibration
     from analysis.hardening.result import Hardening, load_hardening
     from analysis.paper.reproduction import Reproduction
     from analysis.study import Study, load_study
@@ -29,23 +29,23 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from linertwin._api.reports import report, reproduce
     from linertwin._api.simulating import simulate
     from linertwin._api.studies import study
-    from optimiser.frontier import Frontier, load_frontier
-    from scenarios.case import Case
-    from scenarios.case_files import load_case
-    from scenarios.constraint_files import load_constraints
-    from scenarios.constraints import Constraints
-    from scenarios.errors import InfeasibleError, InputError, InputWarning, LinertwinError
-    from scenarios.plan import Plan
-    from scenarios.plan_files import load_plan
-    from scenarios.scenario import Scenario
-    from scenarios.scenario_files import load_scenario
+    from optimiser.frontier.points import Frontier, load_frontier
+    from scenarios.base.errors import InfeasibleError, InputError, InputWarning, LinertwinError
+    from scenarios.inputs.case import Case
+    from scenarios.inputs.constraints import Constraints
+    from scenarios.inputs.scenario import Scenario
+    from scenarios.io.case_files import load_case
+    from scenarios.io.constraint_files import load_constraints
+    from scenarios.io.plan_files import load_plan
+    from scenarios.io.scenario_files import load_scenario
+    from scenarios.plans.plan import Plan
     from twin.policies import Policy, Recover, Situation
-    from twin.results import Run
+    from twin.results.run import Run
 
 _HOMES = {
-    "analysis.batch_files": ("load_batch",),
-    "analysis.batches": ("Batch",),
-    "analysis.calibration_files": ("Calibration",),
+    "analysis.batch.files": ("load_batch",),
+    "analysis.batch.result": ("Batch",),
+    "analysis.calibration.files": ("Calibration",),
     "analysis.hardening.result": ("Hardening", "load_hardening"),
     "analysis.paper.reproduction": ("Reproduction",),
     "analysis.study": ("Study", "load_study"),
@@ -57,18 +57,18 @@ _HOMES = {
     "linertwin._api.reports": ("report", "reproduce"),
     "linertwin._api.simulating": ("simulate",),
     "linertwin._api.studies": ("study",),
-    "optimiser.frontier": ("Frontier", "load_frontier"),
-    "scenarios.case": ("Case",),
-    "scenarios.case_files": ("load_case",),
-    "scenarios.constraint_files": ("load_constraints",),
-    "scenarios.constraints": ("Constraints",),
-    "scenarios.errors": ("InfeasibleError", "InputError", "InputWarning", "LinertwinError"),
-    "scenarios.plan": ("Plan",),
-    "scenarios.plan_files": ("load_plan",),
-    "scenarios.scenario": ("Scenario",),
-    "scenarios.scenario_files": ("load_scenario",),
+    "optimiser.frontier.points": ("Frontier", "load_frontier"),
+    "scenarios.inputs.case": ("Case",),
+    "scenarios.io.case_files": ("load_case",),
+    "scenarios.io.constraint_files": ("load_constraints",),
+    "scenarios.inputs.constraints": ("Constraints",),
+    "scenarios.base.errors": ("InfeasibleError", "InputError", "InputWarning", "LinertwinError"),
+    "scenarios.plans.plan": ("Plan",),
+    "scenarios.io.plan_files": ("load_plan",),
+    "scenarios.inputs.scenario": ("Scenario",),
+    "scenarios.io.scenario_files": ("load_scenario",),
     "twin.policies": ("Policy", "Recover", "Situation"),
-    "twin.results": ("Run",),
+    "twin.results.run": ("Run",),
 }
 __all__ = [
     "Batch",

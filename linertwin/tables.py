@@ -1,6 +1,6 @@
 """Tables of a study, a batch or a hardening, as DataFrames. `save` writes CSV or Excel."""
 
-from analysis.result_tables import (
+from analysis.compare.result_tables import (
     bridges,
     comparison,
     deployment,

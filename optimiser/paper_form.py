@@ -11,14 +11,14 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from optimiser.budget import Budget
-from optimiser.goal import Criterion, goal_of
-from optimiser.highs import Highs
-from scenarios.case import Case, Route
-from scenarios.constraints import Constraints
-from scenarios.rotation import CannotRunError, Rotation, rotation
-from scenarios.schema import WEEK_HOURS
-from scenarios.tariffs import Bill, handling_usd_per_teu, rejection_usd_per_teu
+from optimiser.model.budget import Budget
+from optimiser.model.goal import Criterion, goal_of
+from optimiser.model.highs import Highs
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.case import Case, Route
+from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.tariffs import Bill, handling_usd_per_teu, rejection_usd_per_teu
+from scenarios.plans.rotation import CannotRunError, Rotation, rotation_of
 
 
 class PaperForm:
@@ -37,12 +37,14 @@ class PaperForm:
         self._landed: defaultdict[tuple[str, str], list[Any]] = defaultdict(list)
         self._ships: defaultdict[str, list[Any]] = defaultdict(list)
         for route in case.routes:
-            runs = []
+            rotations = []
             for vessel in case.vessels:
                 with suppress(CannotRunError):
-                    runs.append(rotation(case, constraints, route, vessel, vessel.speed_knots))
-            for _ in range(route.max_lines if runs else 0):
-                self._add_line(route, runs)
+                    rotations.append(
+                        rotation_of(case, constraints, route, vessel, vessel.speed_knots)
+                    )
+            for _ in range(route.max_lines if rotations else 0):
+                self._add_line(route, rotations)
         self._add_demand()
         self._terms["teu_hours"] = self._terms["planned_teu_hours"]
         for name, most in constraints.fleet_limits(case).items():
@@ -64,7 +66,7 @@ class PaperForm:
             return None, outcome.bound
         return sum(x * pyo.value(totals[name]) for name, x in goal.weights.items()), outcome.bound
 
-    def _add_line(self, route: Route, runs: list[Rotation]) -> None:
+    def _add_line(self, route: Route, rotations: list[Rotation]) -> None:
         rows, teu, calls = self._block.rows, self._block.teu, route.calls
         on_board = [{origin: teu.add() for origin in self._origins} for _ in calls]
         handled = []
@@ -83,35 +85,37 @@ class PaperForm:
                     self._terms["usd"].append(port.transship_usd_per_teu * loaded)
                     self._terms["planned_teu_hours"].append(port.transship_hours * loaded)  # [25]
             handled.append(pyo.quicksum(moves))
-        largest = max(run.usable_teu for run in runs)
-        types = [self._add_type(run, handled, largest) for run in runs]
+        largest = max(rotation.usable_teu for rotation in rotations)
+        types = [self._add_type(rotation, handled, largest) for rotation in rotations]
         rows.add(sum(deployed for deployed, _ in types) <= 1)  # [8]
         for leg, by_origin in enumerate(on_board):
             rows.add(sum(by_origin.values()) == sum(loads[leg] for _, loads in types))
 
-    def _add_type(self, run: Rotation, handled: list[Any], largest: float) -> tuple[Any, list[Any]]:
+    def _add_type(
+        self, rotation: Rotation, handled: list[Any], largest: float
+    ) -> tuple[Any, list[Any]]:
         block, terms = self._block, self._terms
         deployed, ships = block.deployed.add(), block.ships.add()
-        loads, moves = ([block.teu.add() for _ in run.calls] for _ in range(2))
-        self._ships[run.vessel.vessel].append(ships)
+        loads, moves = ([block.teu.add() for _ in rotation.calls] for _ in range(2))
+        self._ships[rotation.vessel.vessel].append(ships)
         most_hours = self._case.settings.max_round_trip_weeks * WEEK_HOURS
-        block.rows.add(run.cycle_hours(1) * ships <= most_hours * deployed)  # [9]
+        block.rows.add(rotation.cycle_hours(1) * ships <= most_hours * deployed)  # [9]
         block.rows.add(  # [10]
-            run.cycle_hours(1) * ships + max(most_hours, run.fixed_hours) * (1 - deployed)
-            >= run.fixed_hours + run.cycle_hours_per_teu / 2 * sum(moves)
+            rotation.cycle_hours(1) * ships + max(most_hours, rotation.fixed_hours) * (1 - deployed)
+            >= rotation.fixed_hours + rotation.cycle_hours_per_teu / 2 * sum(moves)
         )
-        voyage, hire, move = run.line_bill(0), Bill(), Bill()
-        run.tariff.hire(hire, 1)
-        run.tariff.work(move, run.vessel.handling_hours_per_teu)
+        voyage, hire, move = rotation.line_bill(0), Bill(), Bill()
+        rotation.tariff.hire(hire, 1)
+        rotation.tariff.work(move, rotation.vessel.handling_hours_per_teu)
         terms["usd"] += [voyage.total_usd * deployed, hire.total_usd * ships]  # [7]
         terms["co2_tonnes"].append(voyage.total_co2_tonnes * deployed)  # [27]
-        for i, call in enumerate(run.calls):
-            block.rows.add(loads[i] <= run.usable_teu * deployed)  # [11]
-            block.rows.add(moves[i] <= 2 * run.usable_teu * deployed)  # [14]
+        for i, call in enumerate(rotation.calls):
+            block.rows.add(loads[i] <= rotation.usable_teu * deployed)  # [11]
+            block.rows.add(moves[i] <= 2 * rotation.usable_teu * deployed)  # [14]
             block.rows.add(moves[i] + 2 * largest * (1 - deployed) >= handled[i])  # [15]
             terms["usd"] += [move.total_usd * moves[i], call.canal_usd_per_teu * loads[i]]
             terms["co2_tonnes"].append(move.total_co2_tonnes * moves[i])
-            terms["planned_teu_hours"].append(run.leg_hours[i] * loads[i])  # [24]
+            terms["planned_teu_hours"].append(rotation.leg_hours[i] * loads[i])  # [24]
         return deployed, loads
 
     def _add_demand(self) -> None:

@@ -6,24 +6,24 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from optimiser.branching import TIED
-from optimiser.budget import Budget
-from optimiser.deployments import deployment_of, within_limits
-from optimiser.diagnosis import NO_PLAN, explain, unreachable
-from optimiser.export import write_model
-from optimiser.finishing import polished
-from optimiser.goal import Goal, goal_of, limits_of
-from optimiser.groups import Group, groups_for
-from optimiser.model import HIGHS, Model, Problem
-from optimiser.search import EVERYWHERE, Result, relative_gap, route_cargo, search
-from optimiser.solution import Solution, as_plan
-from scenarios.audit import audit
-from scenarios.case import Case
-from scenarios.constraints import Constraints
-from scenarios.deployment_files import Service
-from scenarios.errors import InfeasibleError, LinertwinError
-from scenarios.plan import Plan, Solve, Status
-from scenarios.workers import stop_requested
+from optimiser.model.budget import Budget
+from optimiser.model.export import write_model
+from optimiser.model.goal import Goal, goal_of, limits_of
+from optimiser.model.groups import Group, groups_for
+from optimiser.model.milp import HIGHS, Model, Problem
+from optimiser.model.solution import Solution, as_plan
+from optimiser.search.branching import TIED
+from optimiser.search.deployments import deployment_of, within_limits
+from optimiser.search.diagnosis import NO_PLAN, explain, unreachable
+from optimiser.search.finishing import polished
+from optimiser.search.lines import EVERYWHERE, Result, relative_gap, route_cargo, search
+from scenarios.base.errors import InfeasibleError, LinertwinError
+from scenarios.base.workers import stop_requested
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.service import Service
+from scenarios.plans.audit import audit
+from scenarios.plans.plan import Plan, Solve, Status
 
 DEFAULT_GAP = 0.001
 # Searches that only refine or explain stop at a count of nodes, which is the same on every

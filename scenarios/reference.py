@@ -5,13 +5,13 @@ import typing
 from collections.abc import Iterator
 from typing import Any
 
-from scenarios.bundled import SETTINGS_FILE
-from scenarios.case_checks import MAX_ROWS
-from scenarios.case_files import TABLES, SettingsFile
-from scenarios.constraint_files import ConstraintFile
-from scenarios.deployment_files import Service
-from scenarios.scenario import Scenario
-from scenarios.schema import LARGEST, Frozen, default_of, unit_of
+from scenarios.base.schema import LARGEST, Frozen, default_of, unit_of
+from scenarios.inputs.case_checks import MAX_ROWS
+from scenarios.inputs.scenario import Scenario
+from scenarios.inputs.service import Service
+from scenarios.io.bundled import SETTINGS_FILE
+from scenarios.io.case_files import TABLES, SettingsFile
+from scenarios.io.constraint_files import ConstraintFile
 
 _INTRODUCTION = f"""\
 # Input reference

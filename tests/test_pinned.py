@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from small_cases import random_case, triangle
 
 import linertwin
+from tests.support.cases import random_case, triangle
 
 PINNED = Path(__file__).with_name("pinned")
 
@@ -79,7 +79,10 @@ def figures(key):
 @pytest.mark.parametrize("key", CASES)
 def test_a_result_is_as_pinned(key):
     pinned = json.loads(file_of(CASES[key][0]).read_text(encoding="utf-8"))[key]
-    assert figures(key) == pytest.approx(pinned, rel=1e-7, abs=1e-6, nan_ok=True)
+    near = {"rel": 1e-7, "abs": 1e-6, "nan_ok": True}
+    assert figures(key) == {
+        name: pytest.approx(x, **near) if isinstance(x, float) else x for name, x in pinned.items()
+    }
 
 
 if __name__ == "__main__":

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
-from small_cases import triangle
 
 import linertwin
+from tests.support.cases import triangle
 
 V1 = Path(__file__).parent / "stored" / "v1"
 

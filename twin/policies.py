@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError, suggest
-from scenarios.schema import WEEK_HOURS
+from scenarios.base.errors import InputError, suggest
+from scenarios.base.schema import WEEK_HOURS
 
 
 class Situation(NamedTuple):

@@ -7,22 +7,22 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 
-from scenarios.errors import InputError, refuse
-from scenarios.plan import Plan
-from scenarios.scenario import Scenario
-from scenarios.schema import WEEK_HOURS
-from twin.arguments import checked_seed, checked_weeks
-from twin.cargo import START
-from twin.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
-from twin.draws import Randomness, mean_of
-from twin.journeys import Journeys, in_transit_teu
-from twin.network import Network, Service
+from scenarios.base.errors import InputError, refuse
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.scenario import Scenario
+from scenarios.plans.plan import Plan
+from twin.engine.cargo import START
+from twin.engine.vessel import Events, Sailings, Vessel
+from twin.engine.world import World
 from twin.policies import Policy
-from twin.records import Records
-from twin.results import Run
-from twin.verdicts import Usual, is_stable
-from twin.vessel import Events, Sailings, Vessel
-from twin.world import World
+from twin.results.journeys import Journeys, in_transit_teu
+from twin.results.records import Records
+from twin.results.run import Run
+from twin.results.verdicts import Usual, is_stable
+from twin.setup.arguments import checked_seed, checked_weeks
+from twin.setup.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
+from twin.setup.draws import Randomness, mean_of
+from twin.setup.network import Network, Service
 
 _MIN_WARM_UP_WEEKS = 8
 

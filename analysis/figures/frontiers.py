@@ -10,12 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from analysis.figures import style
-from analysis.figures.labels import XY, Label, place_labels
-from analysis.figures.scales import Scale, apply_scales, scale_for
-from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, plain
-from analysis.frontiers import Ranking, efficiency, rank
-from analysis.outcomes import (
+from analysis.compare.frontiers import Ranking, efficiency, rank
+from analysis.compare.outcomes import (
     DAYS,
     GENERALISED,
     USD,
@@ -26,7 +22,11 @@ from analysis.outcomes import (
     Setting,
     outcomes_of,
 )
-from analysis.plan_groups import Group, same_world
+from analysis.compare.plan_groups import Group, same_world
+from analysis.figures import style
+from analysis.figures.labels import XY, Label, place_labels
+from analysis.figures.scales import Scale, apply_scales, scale_for
+from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, plain
 from analysis.statistics import Estimate
 from analysis.wording import number
 

@@ -12,15 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from analysis.compare.outcomes import Results, outcomes_of
 from analysis.figures import style
 from analysis.figures.labels import Label, place_labels
 from analysis.figures.one_plan import pick
 from analysis.figures.seas import Floats, Place, geography, sea_ways
 from analysis.figures.style import INK, PLANNED, REALISED, SMALL, plain
-from analysis.outcomes import Results, outcomes_of
 from analysis.wording import listed, number
-from scenarios.deployment import leg_loads, ride_flows
-from scenarios.plan import Plan
+from scenarios.plans.lines import leg_loads, ride_flows
+from scenarios.plans.plan import Plan
 
 _WIDTH_INCHES, _WIDEST_POINTS = 10.0, 7.0
 _MOST_NAMED = 20

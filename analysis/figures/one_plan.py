@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from analysis.compare.frontiers import rank
+from analysis.compare.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
+from analysis.compare.result_tables import service_rows
 from analysis.figures import style
 from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
 from analysis.findings.phrases import if_unstable, named
-from analysis.frontiers import rank
-from analysis.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
-from analysis.result_tables import service_rows
 from analysis.wording import counted, number, part_name
-from twin.verdicts import NOTHING_TEU
+from twin.results.verdicts import NOTHING_TEU
 
 # For each bridge: its subject, its unit and the decimals shown.
 _BRIDGES = {

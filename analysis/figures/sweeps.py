@@ -8,11 +8,11 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from analysis.compare.outcomes import GENERALISED, Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.figures import style
 from analysis.figures.style import MUTED, SERIES, plain
-from analysis.outcomes import GENERALISED, Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.wording import counted
-from scenarios.errors import InputError
+from scenarios.base.errors import InputError
 
 _PANELS = {
     GENERALISED: ("Generalised cost, USD per TEU", 1),

@@ -1,10 +1,10 @@
 """What the results say, in plain words. Every figure is computed, and comes with its doubt."""
 
+from analysis.compare.frontiers import rank
+from analysis.compare.outcomes import Outcome, Outcomes
+from analysis.compare.plan_groups import Group
 from analysis.findings import among_plans, one_plan
 from analysis.findings.phrases import Finding
-from analysis.frontiers import rank
-from analysis.outcomes import Outcome, Outcomes
-from analysis.plan_groups import Group
 
 __all__ = ["Finding", "findings", "rivals", "trades"]
 

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from analysis.findings.phrases import Finding, difference, named
-from analysis.frontiers import (
+from analysis.compare.frontiers import (
     Ranking,
     efficiency,
     is_clearly_more,
@@ -12,8 +11,9 @@ from analysis.frontiers import (
     testing_settings,
     worst_regrets,
 )
-from analysis.outcomes import DAYS, GENERALISED, USD, Outcome, Outcomes
-from analysis.plan_groups import Group, same_world
+from analysis.compare.outcomes import DAYS, GENERALISED, USD, Outcome, Outcomes
+from analysis.compare.plan_groups import Group, same_world
+from analysis.findings.phrases import Finding, difference, named
 from analysis.wording import counted, interval, listed, number, percent
 
 _MOST_VERDICTS = 4

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from analysis.compare.line_kinds import line_kinds
+from analysis.compare.outcomes import Outcome, Outcomes, is_calm
 from analysis.findings.phrases import Finding, difference, named
-from analysis.line_kinds import line_kinds
-from analysis.outcomes import Outcome, Outcomes, is_calm
 from analysis.wording import counted, number, part_name, percent
 
 _MOST_DISRUPTIONS, _MOST_LINES = 4, 3

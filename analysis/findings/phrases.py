@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from analysis.outcomes import Outcome
+from analysis.compare.outcomes import Outcome
 from analysis.wording import interval, number, percent
 
 

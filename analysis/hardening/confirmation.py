@@ -4,15 +4,15 @@ import math
 import shutil
 from pathlib import Path
 
-from analysis.batch_runs import run_batch
-from analysis.batches import Batch
+from analysis.batch.result import Batch
+from analysis.batch.running import run_batch
 from analysis.hardening import verdict
 from analysis.hardening.job import Found, Job, frontier_weight
 from analysis.hardening.result import CONFIRMATION, PLAN, PLANS, Conclusion
 from optimiser.solve import plan_name
-from scenarios.errors import InputError, LinertwinError
-from scenarios.plan import Plan
-from scenarios.progress import Progress
+from scenarios.base.errors import InputError, LinertwinError
+from scenarios.base.progress import Progress
+from scenarios.plans.plan import Plan
 from twin.batch.design import make_design
 from twin.batch.runners import local_runner
 

@@ -11,13 +11,13 @@ from typing import TypeVar
 
 from analysis.conditions import Conditions
 from analysis.hardening.trials import Trial, measured_terms, run_trials, solved
-from scenarios.case import Case
-from scenarios.constraints import Constraints, Expected
-from scenarios.files import read_json, write_text
-from scenarios.plan import Plan
-from scenarios.plan_files import load_plan
-from scenarios.schema import parse
-from scenarios.workers import Workers
+from scenarios.base.files import read_json, write_text
+from scenarios.base.schema import parse
+from scenarios.base.workers import Workers
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints, Expected
+from scenarios.io.plan_files import load_plan
+from scenarios.plans.plan import Plan
 from twin.batch.claims import digest
 
 Result = TypeVar("Result")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from analysis.conditions import Conditions
 from analysis.hardening.evidence import Candidate
 from analysis.hardening.result import Objective
-from scenarios.case import Case
-from scenarios.constraints import Constraints
-from scenarios.plan import Plan
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.plans.plan import Plan
 from scenarios.version import VERSION
 from twin.batch.claims import digest
 from twin.batch.policy_code import policy_fingerprint

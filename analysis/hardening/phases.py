@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scenarios.assembly import retimed
-from scenarios.deployment import ride_flows
-from scenarios.plan import Plan
-from scenarios.schema import WEEK_HOURS
-from scenarios.timetable import timetabled_ride_hours, working_windows
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.plans.assembly import retimed
+from scenarios.plans.lines import ride_flows
+from scenarios.plans.plan import Plan
+from scenarios.plans.timetable import timetabled_ride_hours, working_windows
 
 _SHIFTS = np.arange(WEEK_HOURS)
 _ROUNDS = 3

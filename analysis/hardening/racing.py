@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from analysis.compare.outcomes import per_teu_demanded
 from analysis.hardening.evidence import Candidate, Evidence
-from analysis.outcomes import per_teu_demanded
 from analysis.statistics import TAIL_REPLICATIONS, TAIL_SHARE, mean_interval, paired_difference
-from scenarios.plan import Plan
-from scenarios.tariffs import Quantity
-from twin.verdicts import is_stable
+from scenarios.inputs.tariffs import Quantity
+from scenarios.plans.plan import Plan
+from twin.results.verdicts import is_stable
 
 # Replications so far, and the most candidates that go on to each round.
 _ROUNDS = ((1, math.inf), (2, 12), (4, 6), (8, 4), (16, 2))

@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from analysis.batch_files import load_batch
-from analysis.batches import Batch
-from analysis.cautions import cautions
-from analysis.outcomes import outcomes_of
+from analysis.batch.files import load_batch
+from analysis.batch.result import Batch
+from analysis.compare.outcomes import outcomes_of
+from analysis.findings.cautions import cautions
 from analysis.page_files import PAGE
-from scenarios.errors import InputError
-from scenarios.files import PathLike, write_text
-from scenarios.formats import read_stored
-from scenarios.plan import MEASURES, Plan
-from scenarios.schema import Frozen
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike, write_text
+from scenarios.base.formats import read_stored
+from scenarios.base.schema import Frozen
+from scenarios.plans.plan import MEASURES, Plan
 from scenarios.version import VERSION
 from twin.batch.kinds import index_file, not_a
 

@@ -8,10 +8,10 @@ from typing import get_args
 from analysis.hardening.evidence import Candidate, Evidence
 from analysis.hardening.phases import phased
 from analysis.hardening.racing import Judge
-from optimiser.goal import alpha_for
-from scenarios.assembly import retimed
-from scenarios.constraints import Constraints, RouteBuffers, SlackPlacement
-from scenarios.plan import Plan
+from optimiser.model.goal import alpha_for
+from scenarios.inputs.constraints import Constraints, RouteBuffers, SlackPlacement
+from scenarios.plans.assembly import retimed
+from scenarios.plans.plan import Plan
 
 SLACK_HOURS = (0.0, 6.0, 12.0, 24.0, 48.0, 96.0)
 LOAD_FACTORS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.7)

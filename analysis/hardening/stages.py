@@ -14,15 +14,15 @@ from analysis.hardening.racing import Judge
 from analysis.hardening.result import CONFIRMATION, INDEX, PLAN, PLANS, Index
 from analysis.hardening.search import Search
 from analysis.page_files import remove_page
-from optimiser.frontier import INDEX as FRONTIER_INDEX
-from optimiser.frontier import Frontier, load_frontier
-from optimiser.sweep import Settings, require_plans, trace
-from scenarios.constraints import Constraints
-from scenarios.errors import InputError
-from scenarios.formats import holds, read_stored
-from scenarios.plan import Plan
-from scenarios.progress import Progress
-from scenarios.workers import Workers
+from optimiser.frontier.points import INDEX as FRONTIER_INDEX
+from optimiser.frontier.points import Frontier, load_frontier
+from optimiser.frontier.sweep import Settings, require_plans, trace
+from scenarios.base.errors import InputError
+from scenarios.base.formats import holds, read_stored
+from scenarios.base.progress import Progress
+from scenarios.base.workers import Workers
+from scenarios.inputs.constraints import Constraints
+from scenarios.plans.plan import Plan
 from twin.batch.claims import claimed
 from twin.batch.manifest import read_manifest
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from analysis.conditions import Conditions
 from optimiser.solve import StoppedError, solve
-from scenarios.case import Case
-from scenarios.constraints import Constraints, Expected
-from scenarios.deployment import ride_flows
-from scenarios.errors import InfeasibleError
-from scenarios.plan import Plan
-from scenarios.schema import WEEK_HOURS
+from scenarios.base.errors import InfeasibleError
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints, Expected
+from scenarios.plans.lines import ride_flows
+from scenarios.plans.plan import Plan
 from twin.simulation import Twin
 
 # No batch has this many replications, so the search shares random numbers with none of them.

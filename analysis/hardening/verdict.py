@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.batch_tables import GENERALISED
-from analysis.batches import Batch
+from analysis.batch.result import Batch
+from analysis.batch.tables import GENERALISED
 from analysis.hardening.racing import weighted
 from analysis.hardening.result import Objective, Saving
 from analysis.statistics import (
@@ -17,7 +17,7 @@ from analysis.statistics import (
     worst_mean,
 )
 from analysis.wording import number
-from scenarios.plan import Plan
+from scenarios.plans.plan import Plan
 
 
 def _values(batch: Batch, plan: str, measure: str = GENERALISED) -> np.ndarray:

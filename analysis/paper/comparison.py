@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.paper.experiments import Solved
-from scenarios.plan import Plan
+from scenarios.plans.plan import Plan
 
 TOLERANCE = 0.01
 RULE = (

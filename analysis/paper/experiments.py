@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from optimiser.budget import Budget
-from optimiser.frontier import Frontier
-from optimiser.model import HIGHS, Problem
+from optimiser.frontier.points import Frontier
+from optimiser.frontier.sweep import Settings, trace
+from optimiser.model.budget import Budget
+from optimiser.model.milp import HIGHS, Problem
 from optimiser.solve import DEFAULT_GAP, cleanest
-from optimiser.sweep import Settings, trace
-from scenarios.case_files import load_case
-from scenarios.constraint_files import load_constraints
-from scenarios.constraints import Constraints
-from scenarios.errors import InfeasibleError
-from scenarios.files import read_toml
-from scenarios.plan import Plan
-from scenarios.progress import Progress
-from scenarios.schema import Frozen, parse
+from scenarios.base.errors import InfeasibleError
+from scenarios.base.files import read_toml
+from scenarios.base.progress import Progress
+from scenarios.base.schema import Frozen, parse
+from scenarios.inputs.constraints import Constraints
+from scenarios.io.case_files import load_case
+from scenarios.io.constraint_files import load_constraints
+from scenarios.plans.plan import Plan
 
 
 class Paper(Frozen):

@@ -14,8 +14,8 @@ from analysis.paper.experiments import Solved
 from analysis.report.blocks import Cell, Findings, Section, Table, Text, pictures
 from analysis.report.page import write_page
 from analysis.wording import number, percent
-from scenarios.exports import write_csv, write_workbook
-from scenarios.files import atomic
+from scenarios.base.files import atomic
+from scenarios.sheets.exports import write_csv, write_workbook
 
 COLUMNS = ("Source", "Figure", "Unit", "Published", "Ours", "Difference", "Verdict")
 

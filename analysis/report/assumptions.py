@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.outcomes import Outcomes
+from analysis.compare.outcomes import Outcomes
 from analysis.report import grids
 from analysis.report.blocks import Block, Cell, Table, Text
 from analysis.wording import counted, listed, number
-from scenarios.scenario import Scenario
-from scenarios.schema import Frozen
+from scenarios.base.schema import Frozen
+from scenarios.inputs.scenario import Scenario
 
 _LIMITS = (
     "A plan counts sailing, port entry and a flat allowance for each transshipment. The twin "

@@ -2,11 +2,11 @@
 
 import math
 
-from analysis import frontiers, result_tables
+from analysis.compare import frontiers, result_tables
+from analysis.compare.line_kinds import line_kinds
+from analysis.compare.outcomes import GENERALISED, Hardened, Outcome, Outcomes, Setting
+from analysis.compare.plan_groups import Group
 from analysis.findings.phrases import if_unstable, named
-from analysis.line_kinds import line_kinds
-from analysis.outcomes import GENERALISED, Hardened, Outcome, Outcomes, Setting
-from analysis.plan_groups import Group
 from analysis.report.blocks import Cell, Table
 from analysis.wording import counted, listed, number, percent, with_reach
 

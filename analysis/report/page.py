@@ -6,15 +6,8 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from analysis.report.blocks import Section
-from scenarios.files import check_free, read_bytes, write_text
+from scenarios.base.files import write_text
 from scenarios.version import VERSION
-
-_OURS = b'<meta name="generator" content="linertwin '
-
-
-def check_page(path: Path, overwrite: bool) -> None:
-    """A page of ours is derived from its folder, and may be replaced. No other file may."""
-    check_free(path, overwrite or (path.is_file() and _OURS in read_bytes(path)[:500]))
 
 
 def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section]) -> None:

@@ -5,23 +5,23 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from analysis.cautions import cautions
+from analysis.compare.frontiers import rank
+from analysis.compare.outcomes import Hardened, Outcome, Outcomes, Results, Setting, outcomes_of
+from analysis.compare.plan_groups import Group
 from analysis.figures.frontiers import co2, frontier, hardened_beside
 from analysis.figures.network import network
 from analysis.figures.one_plan import bridge, service, weekly
 from analysis.figures.scales import share_limits, share_span
 from analysis.figures.sweeps import sweep
 from analysis.findings import Finding, findings, rivals, trades
+from analysis.findings.cautions import cautions
 from analysis.findings.one_plan import recovery
-from analysis.frontiers import rank
-from analysis.outcomes import Hardened, Outcome, Outcomes, Results, Setting, outcomes_of
-from analysis.plan_groups import Group
 from analysis.report import grids
 from analysis.report.assumptions import assumptions
 from analysis.report.blocks import Block, Cautions, Findings, Section, Text, browser_fonts, pictures
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
-from scenarios.progress import Progress, silent
+from scenarios.base.progress import Progress, silent
 
 # A large sweep would make a page too long to read. Its tables still cover every scenario.
 _MOST_PANELS, _MOST_WEEKLY = 12, 4

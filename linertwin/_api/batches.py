@@ -7,19 +7,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.batch_runs import run_batch
-from analysis.batches import Batch
-from analysis.targets import parse_target
-from scenarios.errors import InputError
-from scenarios.files import PathLike
-from scenarios.progress import Progress, silent
-from scenarios.workers import worker_count
-from twin.arguments import as_list, checked_replications
+from analysis.batch.result import Batch
+from analysis.batch.running import run_batch
+from analysis.batch.targets import parse_target
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike
+from scenarios.base.progress import Progress, silent
+from scenarios.base.workers import worker_count
 from twin.batch.cluster import cluster_runner
 from twin.batch.design import PolicySources, ScenarioSources, Sweep, make_design
 from twin.batch.plan_sources import PlanSources
 from twin.batch.runners import local_runner
 from twin.policies import DEFAULT_POLICY
+from twin.setup.arguments import as_list, checked_replications
 
 
 def batch(

@@ -7,18 +7,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
-from analysis.calibration import Basis, fit_log
-from analysis.calibration_files import Calibration, plot_fit, scenario_text
-from analysis.calibration_fits import FAMILIES
-from scenarios.bundled import bundled, locate
-from scenarios.case import Case
-from scenarios.case_files import load_case
-from scenarios.errors import InputError, suggest
-from scenarios.files import PathLike, check_free, write_text
-from scenarios.port_calls import LogFormat, read_port_calls, with_codes
-from scenarios.scenario import Scenario
-from scenarios.scenario_files import load_scenario
-from scenarios.schema import parse
+from analysis.calibration.files import Calibration, plot_fit, scenario_text
+from analysis.calibration.fitting import Basis, fit_log
+from analysis.calibration.port_fits import FAMILIES
+from scenarios.base.errors import InputError, suggest
+from scenarios.base.files import PathLike, check_free, write_text
+from scenarios.base.schema import parse
+from scenarios.inputs.case import Case
+from scenarios.inputs.scenario import Scenario
+from scenarios.io.bundled import bundled, locate
+from scenarios.io.case_files import load_case
+from scenarios.io.port_calls import LogFormat, read_port_calls, with_codes
+from scenarios.io.scenario_files import load_scenario
 
 
 def calibrate(

@@ -15,17 +15,17 @@ from analysis.hardening.result import Hardening, Objective, load_hardening
 from analysis.page_files import check_own_page
 from analysis.statistics import TAIL_REPLICATIONS
 from linertwin._api.commands import typed_command
-from scenarios.bundled import DEFAULT_CASE
-from scenarios.case import Case
-from scenarios.case_files import load_case
-from scenarios.constraint_files import ConstraintSource, load_constraints
-from scenarios.errors import InputError, suggest
-from scenarios.files import PathLike
-from scenarios.progress import Progress, silent
-from scenarios.workers import worker_count
-from twin.arguments import as_list, checked_replications
+from scenarios.base.errors import InputError, suggest
+from scenarios.base.files import PathLike
+from scenarios.base.progress import Progress, silent
+from scenarios.base.workers import worker_count
+from scenarios.inputs.case import Case
+from scenarios.io.bundled import DEFAULT_CASE
+from scenarios.io.case_files import load_case
+from scenarios.io.constraint_files import ConstraintSource, load_constraints
 from twin.batch.design import ScenarioSources
 from twin.policies import DEFAULT_POLICY, Policy
+from twin.setup.arguments import as_list, checked_replications
 
 
 def harden(

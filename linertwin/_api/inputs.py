@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from scenarios.bundled import DEFAULT_CASE
-from scenarios.case import Case
-from scenarios.case_files import read_case
-from scenarios.case_writing import check_free_case, write_case
-from scenarios.checking import check_case
-from scenarios.files import PathLike
-from scenarios.linerlib import convert_linerlib
-from scenarios.starter import start_case
+from scenarios.base.files import PathLike
+from scenarios.inputs.case import Case
+from scenarios.io.bundled import DEFAULT_CASE
+from scenarios.io.case_files import read_case
+from scenarios.io.case_writing import check_free_case, write_case
+from scenarios.io.checking import check_case
+from scenarios.io.starter import start_case
+from scenarios.linerlib.instance import convert_linerlib
 
 
 @dataclass(frozen=True)

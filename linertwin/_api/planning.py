@@ -6,25 +6,25 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from pathlib import Path
 
-from optimiser.export import check_format
-from optimiser.frontier import Frontier
-from optimiser.goal import alpha_for
-from optimiser.model import HIGHS
-from optimiser.other_solvers import check_solver
+from optimiser.frontier.points import Frontier
+from optimiser.frontier.sweep import DEFAULT_ALPHAS, Settings, require_plans, trace
+from optimiser.model.export import check_format
+from optimiser.model.goal import alpha_for
+from optimiser.model.milp import HIGHS
+from optimiser.model.other_solvers import check_solver
 from optimiser.solve import DEFAULT_GAP, solve
-from optimiser.sweep import DEFAULT_ALPHAS, Settings, require_plans, trace
-from scenarios.bundled import DEFAULT_CASE
-from scenarios.case import Case
-from scenarios.case_files import load_case
-from scenarios.constraint_files import ConstraintSource, combine, load_constraints
-from scenarios.constraints import Constraints
-from scenarios.deployment_files import read_deployment
-from scenarios.errors import InfeasibleError, InputError
-from scenarios.files import PathLike, check_free, check_free_folder
-from scenarios.plan import Plan
-from scenarios.plan_files import load_plan
-from scenarios.progress import Progress, silent
-from scenarios.schema import LARGEST
+from scenarios.base.errors import InfeasibleError, InputError
+from scenarios.base.files import PathLike, check_free, check_free_folder
+from scenarios.base.progress import Progress, silent
+from scenarios.base.schema import LARGEST
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.io.bundled import DEFAULT_CASE
+from scenarios.io.case_files import load_case
+from scenarios.io.constraint_files import ConstraintSource, combine, load_constraints
+from scenarios.io.deployment_files import read_deployment
+from scenarios.io.plan_files import load_plan
+from scenarios.plans.plan import Plan
 
 _MOST_STEPS = 1000
 _STAGE = "Planning (Ctrl-C keeps the best plan so far)"

@@ -4,19 +4,18 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from analysis.batch_files import load_batch
+from analysis.batch.files import load_batch
+from analysis.compare.outcomes import Hardened, Results, outcomes_of
 from analysis.hardening.result import load_hardening
-from analysis.outcomes import Hardened, Results, outcomes_of
-from analysis.page_files import PAGE
+from analysis.page_files import PAGE, check_page
 from analysis.paper.experiments import load_paper, solve_paper
 from analysis.paper.reproduction import Reproduction, write_reproduction
-from analysis.report.page import check_page
 from analysis.report.sections import write_report
 from analysis.study import load_study
 from linertwin._api.commands import typed_command
-from scenarios.errors import InputError
-from scenarios.files import PathLike, check_free_folder
-from scenarios.progress import Progress, silent
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike, check_free_folder
+from scenarios.base.progress import Progress, silent
 from twin.batch.kinds import kind_of
 
 _READERS: dict[str | None, Callable[[Path], Results]] = {

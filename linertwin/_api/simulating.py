@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from scenarios.files import PathLike
-from scenarios.plan import Plan
-from scenarios.plan_files import load_plan
-from scenarios.scenario import Scenario
-from scenarios.scenario_files import load_scenario, with_setting
+from scenarios.base.files import PathLike
+from scenarios.inputs.scenario import Scenario
+from scenarios.io.plan_files import load_plan
+from scenarios.io.scenario_files import load_scenario, with_setting
+from scenarios.plans.plan import Plan
 from twin.policies import DEFAULT_POLICY, Policy, load_policy
-from twin.results import Run
+from twin.results.run import Run
 from twin.simulation import Twin
 
 

@@ -20,22 +20,22 @@ from analysis.study import (
 )
 from linertwin._api import batches, planning
 from linertwin._api.commands import typed_command
-from optimiser.frontier import load_frontier
+from optimiser.frontier.points import load_frontier
 from optimiser.solve import DEFAULT_GAP
-from scenarios.bundled import DEFAULT_CASE
-from scenarios.case import Case
-from scenarios.case_files import load_case
-from scenarios.constraint_files import ConstraintSource, load_constraints
-from scenarios.constraints import Constraints
-from scenarios.errors import InputError
-from scenarios.files import PathLike
-from scenarios.plan import Plan
-from scenarios.plan_files import load_plan
-from scenarios.progress import Progress, silent
-from scenarios.workers import worker_count
-from twin.arguments import as_list, checked_replications
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike
+from scenarios.base.progress import Progress, silent
+from scenarios.base.workers import worker_count
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.io.bundled import DEFAULT_CASE
+from scenarios.io.case_files import load_case
+from scenarios.io.constraint_files import ConstraintSource, load_constraints
+from scenarios.io.plan_files import load_plan
+from scenarios.plans.plan import Plan
 from twin.batch.design import ScenarioSources
 from twin.policies import DEFAULT_POLICY, Policy
+from twin.setup.arguments import as_list, checked_replications
 
 
 def study(

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.batch_tables import GENERALISED, KEYS
-from analysis.batches import Batch
+from analysis.batch.result import Batch
+from analysis.batch.tables import GENERALISED, KEYS
 from linertwin._cli.console import NONE, explain_rejection, figure, print_table, say, say_wrapped
-from scenarios.plan import MEASURES
+from scenarios.plans.plan import MEASURES
 
 _HEADINGS = {
     "cost_per_teu": ("Cost, USD/TEU", 1),

@@ -7,12 +7,12 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from scenarios.files import to_json
+from scenarios.base.files import to_json
 
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from scenarios.plan import Plan
+    from scenarios.plans.plan import Plan
 
 NONE = "–"
 

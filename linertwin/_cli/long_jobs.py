@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linertwin._cli.console import rich_console, warn
-from scenarios.errors import LinertwinError
-from scenarios.progress import Progress
+from scenarios.base.errors import LinertwinError
+from scenarios.base.progress import Progress
 
 if TYPE_CHECKING:
-    from analysis.batches import Batch
+    from analysis.batch.result import Batch
 
 _LOG_EVERY_SECONDS = 10
 _FAILURES_SHOWN = 3

@@ -20,7 +20,7 @@ from linertwin._cli.commands import (
     studies,
 )
 from linertwin._cli.console import say, warn
-from scenarios.errors import InputWarning, LinertwinError
+from scenarios.base.errors import InputWarning, LinertwinError
 from scenarios.version import VERSION
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from scenarios.errors import InputError
-from scenarios.files import check_free_folder
+from scenarios.base.errors import InputError
+from scenarios.base.files import check_free_folder
 
 _LOCK = ".lock"
 

@@ -6,9 +6,9 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from scenarios.errors import InputError, LinertwinError
+from scenarios.base.errors import InputError, LinertwinError
+from scenarios.base.workers import WorkerDiedError
 from scenarios.version import VERSION
-from scenarios.workers import WorkerDiedError
 from twin.batch.jobs import Inputs, JobResult, run_job
 from twin.batch.runners import Runner
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from scenarios.errors import InputError
-from scenarios.files import PathLike
-from scenarios.plan import Plan
-from scenarios.scenario import Scenario
-from scenarios.scenario_files import load_scenario, with_setting
-from twin.arguments import as_list, checked_seed, checked_weeks
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike
+from scenarios.inputs.scenario import Scenario
+from scenarios.io.scenario_files import load_scenario, with_setting
+from scenarios.plans.plan import Plan
 from twin.batch.plan_sources import PlanSources, gather_plans
 from twin.batch.policy_code import policy_fingerprint
 from twin.policies import DEFAULT_POLICY, Policy, load_policy
+from twin.setup.arguments import as_list, checked_seed, checked_weeks
 from twin.simulation import Twin
 
 MAX_COMBINATIONS = 20_000

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple
 
-from scenarios.progress import Progress
-from scenarios.workers import WorkerDiedError
+from scenarios.base.progress import Progress
+from scenarios.base.workers import WorkerDiedError
 from twin.batch.design import Combination, Design
 from twin.batch.jobs import Inputs, JobResult, pack
 from twin.batch.records import Record

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
-from scenarios.errors import InputError, LinertwinError
-from scenarios.files import write_text
-from scenarios.scenario import Scenario
+from scenarios.base.errors import InputError, LinertwinError
+from scenarios.base.files import write_text
+from scenarios.inputs.scenario import Scenario
 from scenarios.version import VERSION
 from twin.batch.claims import claimed, digest
 from twin.batch.design import Combination, Design, spelt

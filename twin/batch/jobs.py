@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import cloudpickle
 
-from scenarios.errors import InputError, LinertwinError
-from scenarios.plan import Plan
-from scenarios.scenario import Scenario
+from scenarios.base.errors import InputError, LinertwinError
+from scenarios.inputs.scenario import Scenario
+from scenarios.plans.plan import Plan
 from scenarios.version import VERSION
 from twin.batch.design import Combination, Design
 from twin.batch.records import Record, record_of

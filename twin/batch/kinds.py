@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios.base.errors import InputError
 
 # By kind of result: the file that marks its folder, and the command that writes it.
 _KINDS = {

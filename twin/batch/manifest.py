@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from scenarios.files import to_json, write_text
-from scenarios.formats import holds, read_stored
-from scenarios.schema import Frozen
+from scenarios.base.files import to_json, write_text
+from scenarios.base.formats import holds, read_stored
+from scenarios.base.schema import Frozen
 from twin.batch.kinds import index_file, not_a
 
 MANIFEST = index_file("batch")

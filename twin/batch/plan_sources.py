@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Protocol
 
-from scenarios.errors import InputError
-from scenarios.files import PathLike
-from scenarios.plan import Plan
-from scenarios.plan_files import load_plan
+from scenarios.base.errors import InputError
+from scenarios.base.files import PathLike
+from scenarios.io.plan_files import load_plan
+from scenarios.plans.plan import Plan
 from twin.batch.kinds import kind_of
 from twin.batch.manifest import MANIFEST, holds_batch, read_manifest
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from scenarios.schema import Frozen
+from scenarios.base.schema import Frozen
 from twin.batch.claims import digest
 from twin.policies import Policy
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from twin.results import TABLES, Run
+from twin.results.run import TABLES, Run
 
 DETAILS = ("bridges", *TABLES)
 

@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from scenarios.workers import Workers
+from scenarios.base.workers import Workers
 from twin.batch.jobs import Inputs, JobResult, forget, run_job
 
 

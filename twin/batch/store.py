@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from scenarios.errors import LinertwinError
+from scenarios.base.errors import LinertwinError
 from twin.batch.design import Combination
 from twin.batch.records import Record
 

@@ -8,7 +8,7 @@ from linertwin._cli import options
 from linertwin._cli.console import print_json, warn
 from linertwin._cli.long_jobs import refuse_failures, resumable
 from linertwin._cli.options import argument, option
-from scenarios.errors import InputError, suggest
+from scenarios.base.errors import InputError, suggest
 
 
 def batch(
@@ -87,7 +87,7 @@ def batch(
 
 
 def _sweep(texts: list[str]) -> dict[str, list[Any]]:
-    from scenarios.scenario_files import setting_value
+    from scenarios.io.scenario_files import setting_value
 
     sweep: dict[str, list[Any]] = {}
     for text in texts:

@@ -7,10 +7,10 @@ import linertwin
 from linertwin._cli import options
 from linertwin._cli.console import figure, print_json, print_table, say
 from linertwin._cli.options import argument, flag, option
-from scenarios.errors import InputError
+from scenarios.base.errors import InputError
 
 if TYPE_CHECKING:
-    from analysis.calibration_files import Calibration
+    from analysis.calibration.files import Calibration
 
 _TITLES = {"entry_wait": "Waits to enter", "handling_time": "Times at work"}
 

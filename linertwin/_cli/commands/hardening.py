@@ -8,7 +8,7 @@ from linertwin._cli import options
 from linertwin._cli.console import figure, print_json, print_table, say, say_wrapped
 from linertwin._cli.long_jobs import resumable
 from linertwin._cli.options import flag, option
-from scenarios.bundled import DEFAULT_CASE
+from scenarios.io.bundled import DEFAULT_CASE
 
 if TYPE_CHECKING:
     from analysis.hardening.result import Hardening

@@ -8,7 +8,7 @@ import linertwin
 from linertwin._cli import options
 from linertwin._cli.console import print_json, print_table, say
 from linertwin._cli.options import argument, option
-from scenarios.bundled import DEFAULT_CASE, bundled
+from scenarios.io.bundled import DEFAULT_CASE, bundled
 
 if TYPE_CHECKING:
     from linertwin._api.inputs import Checked, Written

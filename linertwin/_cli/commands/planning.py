@@ -8,12 +8,12 @@ from linertwin._cli import options
 from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
 from linertwin._cli.long_jobs import progress_bars
 from linertwin._cli.options import option
-from scenarios.bundled import DEFAULT_CASE
-from scenarios.files import check_free
+from scenarios.base.files import check_free
+from scenarios.io.bundled import DEFAULT_CASE
 
 if TYPE_CHECKING:
-    from optimiser.frontier import Frontier
-    from scenarios.plan import Plan
+    from optimiser.frontier.points import Frontier
+    from scenarios.plans.plan import Plan
 
 _STOPPED = {
     "time_limit": "The time limit ended the search",
@@ -111,7 +111,7 @@ def frontier(
 
     With no --alpha, it solves for 0, 0.1 … 1. Ctrl-C keeps the points so far.
     """
-    from optimiser.sweep import DEFAULT_ALPHAS
+    from optimiser.frontier.sweep import DEFAULT_ALPHAS
 
     with progress_bars() as progress:
         traced = linertwin.frontier(

@@ -8,7 +8,7 @@ from linertwin._cli import options
 from linertwin._cli.console import print_json, print_table, say, say_wrapped
 from linertwin._cli.long_jobs import progress_bars
 from linertwin._cli.options import argument, option
-from scenarios.errors import LinertwinError
+from scenarios.base.errors import LinertwinError
 
 
 def report(

@@ -7,11 +7,11 @@ import linertwin
 from linertwin._cli import options
 from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
 from linertwin._cli.options import argument, flag, option
-from scenarios.errors import InputError
-from scenarios.files import check_free_folder
+from scenarios.base.errors import InputError
+from scenarios.base.files import check_free_folder
 
 if TYPE_CHECKING:
-    from twin.results import Run
+    from twin.results.run import Run
 
 
 def simulate(
@@ -35,7 +35,7 @@ def simulate(
     json: options.Json = False,
 ) -> None:
     """Execute a plan once, and compare with what it predicted."""
-    from scenarios.scenario_files import setting_value
+    from scenarios.io.scenario_files import setting_value
 
     if out:
         check_free_folder(out, overwrite)

@@ -8,7 +8,7 @@ from linertwin._cli import options
 from linertwin._cli.console import print_json, print_table, say, say_wrapped
 from linertwin._cli.long_jobs import refuse_failures, resumable
 from linertwin._cli.options import option
-from scenarios.bundled import DEFAULT_CASE
+from scenarios.io.bundled import DEFAULT_CASE
 
 if TYPE_CHECKING:
     from analysis.study import Study
@@ -72,7 +72,7 @@ def study(
 
 
 def _show(found: "Study") -> None:
-    from analysis.outcomes import GENERALISED, outcomes_of
+    from analysis.compare.outcomes import GENERALISED, outcomes_of
     from analysis.wording import number, with_reach
 
     outcomes = outcomes_of(found)

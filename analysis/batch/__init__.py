@@ -1,0 +1,1 @@
+"""A batch's tables, pairs and notes."""

@@ -1,0 +1,127 @@
+"""What a reader must know before quoting a batch's figures."""
+
+from collections.abc import Iterator, Mapping
+
+from analysis.batch.contents import BatchContents
+from analysis.batch.tables import GENERALISED, KEYS
+from analysis.batch.worlds import world_of
+from analysis.statistics import (
+    FEWEST_FOR_SPREAD,
+    TAIL_REPLICATIONS,
+    Estimate,
+    is_precise,
+    is_too_skewed,
+    mean_interval,
+)
+from analysis.wording import listed
+from scenarios.plans.plan import MEASURES, Plan
+from twin.results.verdicts import FEWEST_WEEKS, NOTHING_TEU
+
+# A stable plan's rise in transit time is worth a word from this share of its level.
+_CREEP = 0.02
+
+
+def run_notes(batch: BatchContents) -> Iterator[str]:
+    """Failed, unstable, too few and missing runs."""
+    summary, verdicts = batch.summary, batch.verdicts
+    ran = verdicts[verdicts["replications"] > 0]
+    main = summary[summary["measure"].isin(MEASURES)]
+    if failed := len(batch.failures):
+        yield (
+            f"{failed:,} of {failed + len(batch.runs):,} replications failed, and the figures "
+            "leave them out. The failures table has the command that repeats each."
+        )
+    if unstable := int((~ran["stable"]).sum()):
+        yield (
+            f"Unstable in {unstable} of {len(verdicts)} combinations: transit times had not "
+            "settled, or cargo was left undelivered, so those means depend on the weeks measured."
+        )
+    if creeping := _creeping(batch):
+        yield (
+            "Judged stable, but with no disruption their transit times still clearly rose: "
+            f"{listed(creeping)}. A plan that is filling up looks like one that drifts slowly, so "
+            "measure more weeks before relying on those means."
+        )
+    if stuck := int((batch.runs["undelivered_teu"] > NOTHING_TEU).sum()):
+        yield (
+            f"In {stuck:,} of {len(batch.runs):,} runs some cargo never arrived. It counts at its "
+            "age, so their transit times and generalised costs are lower bounds."
+        )
+    if thrifty := _saved_by_blanking(batch):
+        yield (
+            f"In {thrifty} of {len(verdicts)} combinations, sailings were blanked and cost per TEU "
+            "is below plan. A voyage that is not sailed saves money while its cargo waits, so "
+            "judge by generalised cost."
+        )
+    if batch.manifest["weeks"] < FEWEST_WEEKS:
+        yield f"With under {FEWEST_WEEKS} weeks, the stability verdicts are weak."
+    if len(ran) and (fewest := ran["replications"].min()) < TAIL_REPLICATIONS:
+        yield (
+            f"Too few replications ({fewest}) for tail figures: p5, p95 and the mean of the worst "
+            f"5% need at least {TAIL_REPLICATIONS}."
+        )
+    by_combination = batch.runs.groupby(KEYS)[GENERALISED]
+    # A handful of runs looks skewed by chance, and the note above covers it.
+    if skewed := sum(
+        len(x) >= FEWEST_FOR_SPREAD and is_too_skewed(x.dropna()) for _, x in by_combination
+    ):
+        yield (
+            f"In {skewed} of {len(verdicts)} combinations a few extreme runs weigh on generalised "
+            "cost, so its interval may be too narrow. Run more replications."
+        )
+    for measure in MEASURES:
+        if missing := main.loc[main["measure"] == measure, "missing"].sum():
+            yield f"Runs with no {measure}, which its statistics leave out: {missing:,}."
+    if never := int((batch.runs["recovered"] == 0).sum()):
+        yield (
+            f"{never:,} of {batch.runs['recovered'].count():,} disrupted runs did not recover "
+            "within the measured weeks, and weeks_to_recover leaves them out."
+        )
+    if precision := batch.manifest["precision"]:
+        estimates = map(Estimate, main["mean"], main["ci95_low"], main["ci95_high"])
+        vague = main[[not is_precise(estimate, precision) for estimate in estimates]]
+        if len(vague):
+            yield (
+                f"A precision of {precision * 100:g}% was not reached in "
+                f"{len(vague.drop_duplicates(KEYS))} of {len(verdicts)} combinations. "
+                "Allow more replications to go on."
+            )
+
+
+def _creeping(batch: BatchContents) -> list[str]:
+    """Each such plan, with its largest rise."""
+    verdicts = batch.verdicts.set_index(KEYS)["stable"].to_dict()
+    rises: dict[object, float] = {}
+    for key, runs in batch.runs.groupby(KEYS, sort=False):
+        plan, scenario, _ = key
+        if verdicts[key] and not batch.scenarios[str(scenario)].disruptions:
+            rise = mean_interval(runs["rise_days"])
+            if rise.low > 0 and rise.value > _CREEP * runs["days_per_teu"].mean():
+                rises[plan] = max(rise.value, rises.get(plan, 0.0))
+    ranked = sorted(rises.items(), key=lambda item: -item[1])
+    return [f"{plan} by {days:.1f} days" for plan, days in ranked]
+
+
+def _saved_by_blanking(batch: BatchContents) -> int:
+    means = batch.runs.groupby(KEYS)[["cost_per_teu", "blank_sailings"]].mean().reset_index()
+    planned = means["plan"].map({name: plan.cost_per_teu for name, plan in batch.plans.items()})
+    is_cheaper = means["cost_per_teu"] < planned.astype(float)
+    return int((is_cheaper & (means["blank_sailings"] > 0)).sum())
+
+
+def comparison_notes(plans: Mapping[str, Plan]) -> Iterator[str]:
+    """Why a difference between two plans may not be due to their deployments."""
+    (first, world), *others = ((name, world_of(plan)) for name, plan in plans.items())
+    for term, value in world.items():
+        if apart := [name for name, own in others if own[term] != value]:
+            more = f" and {len(apart) - 1:,} more" if len(apart) > 1 else ""
+            yield (
+                f"Not like for like: {first} differs from {apart[0]}{more} in its {term}. The twin "
+                "gives each plan its own, so differences between their figures may include that."
+            )
+    rejected = [plan.predicted.rejected_teu for plan in plans.values()]
+    if max(rejected) - min(rejected) >= 0.5:
+        yield (
+            f"The plans reject from {min(rejected):,.0f} to {max(rejected):,.0f} TEU a week. Cost, "
+            "days and CO₂ are of the cargo carried; only generalised cost charges for the rest."
+        )

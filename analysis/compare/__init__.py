@@ -1,0 +1,1 @@
+"""Planned beside realised, and plans beside each other."""

@@ -1,0 +1,229 @@
+"""A study, a batch or a hardening in one form: what each plan promised, and what it delivered."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol, runtime_checkable
+
+import pandas as pd
+
+from analysis.batch.result import Batch
+from analysis.batch.tables import GENERALISED as GENERALISED
+from analysis.batch.tables import KEYS
+from analysis.compare.plan_groups import Group, group_plans
+from analysis.statistics import Estimate, mean_interval, paired_difference
+from optimiser.frontier.points import Frontier
+from scenarios.base.errors import InputError, suggest
+from scenarios.inputs.scenario import Scenario
+from scenarios.inputs.tariffs import Quantity
+from scenarios.plans.plan import Plan
+
+# Equal to cost_per_teu and days_per_teu unless cargo is rejected, which these two charge for.
+USD, DAYS = "cost_per_teu_demanded", "days_per_teu_demanded"
+
+
+@runtime_checkable
+class Studied(Protocol):
+    @property
+    def frontier(self) -> Frontier: ...
+    @property
+    def batch(self) -> Batch: ...
+    @property
+    def command(self) -> str: ...
+
+
+@runtime_checkable
+class Hardened(Protocol):
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def baseline(self) -> Plan: ...
+    @property
+    def confirmation(self) -> Batch: ...
+    @property
+    def pairs(self) -> Mapping[str, str]: ...
+    @property
+    def findings(self) -> Sequence[str]: ...
+    @property
+    def levers(self) -> pd.DataFrame: ...
+    @property
+    def command(self) -> str: ...
+
+
+class Setting(NamedTuple):
+    """What plans are compared under."""
+
+    scenario: str
+    policy: str
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One plan under one setting. `runs` has a row for each replication that ran."""
+
+    name: str
+    plan: Plan
+    setting: Setting
+    runs: pd.DataFrame
+    stable: bool
+    unstable_share: float
+    is_exact: bool
+
+    def planned(self, measure: str) -> float:
+        plan = self.plan
+        if measure in (USD, DAYS):
+            usd, days = per_teu_demanded(plan, plan.cost_per_teu, plan.days_per_teu)
+            return float(usd if measure == USD else days)
+        if measure == "co2_tonnes_per_teu":
+            return plan.co2_tonnes / plan.predicted.carried_teu
+        return float(getattr(plan, measure))
+
+    def realised(self, measure: str = GENERALISED) -> Estimate:
+        estimate = mean_interval(self.runs[measure].dropna())
+        return _exact(estimate) if self.is_exact else estimate
+
+    def less(self, other: "Outcome", measure: str = GENERALISED) -> Estimate:
+        """This mean less the other's, run by run on common random numbers."""
+        pairs = pd.concat([self.runs[measure], other.runs[measure]], axis=1).dropna().to_numpy()
+        estimate = paired_difference(pairs[:, 0], pairs[:, 1])
+        return _exact(estimate) if self.is_exact and other.is_exact else estimate
+
+    @property
+    def is_complete(self) -> bool:
+        """A mean that leaves out the runs in which nothing arrived flatters its plan."""
+        return len(self.runs) > 0 and bool(self.runs[GENERALISED].notna().all())
+
+    def rows_of(self, table: pd.DataFrame) -> pd.DataFrame:
+        """This outcome's part of one of the batch's tables."""
+        own = (table["plan"] == self.name) & (table["scenario"] == self.setting.scenario)
+        return table[own & (table["policy"] == self.setting.policy)]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Every plan under every setting. `hardening` is given if the batch is its confirmation."""
+
+    batch: Batch
+    command: str
+    frontier: Frontier | None = None
+    hardening: Hardened | None = None
+
+    @cached_property
+    def groups(self) -> dict[str, Group]:
+        pairs = self.hardening.pairs if self.hardening else {}
+        return group_plans(self.batch.plans, self.frontier, pairs)
+
+    @cached_property
+    def settings(self) -> list[Setting]:
+        return [Setting(s, p) for s in self.batch.scenarios for p in self.batch.policies]
+
+    @cached_property
+    def main(self) -> Setting:
+        """The setting that findings lead with: an ordinary year if there is one, and calm last."""
+
+        def rank(setting: Setting) -> tuple[bool, bool]:
+            scenario = self.batch.scenarios[setting.scenario]
+            return is_calm(scenario), bool(scenario.disruptions)
+
+        return min(self.settings, key=rank)
+
+    @property
+    def disrupted(self) -> list[Setting]:
+        return [x for x in self.settings if self.batch.scenarios[x.scenario].disruptions]
+
+    @property
+    def rejects_cargo(self) -> bool:
+        return any(round(plan.predicted.rejected_teu) for plan in self.batch.plans.values())
+
+    @cached_property
+    def every(self) -> dict[tuple[str, Setting], Outcome]:
+        batch = self.batch
+        runs = dict(list(batch.runs.groupby(KEYS, sort=False)))
+        found = {}
+        for row in batch.verdicts.to_dict("records"):
+            name, setting = row["plan"], Setting(row["scenario"], row["policy"])
+            own = runs.get((name, *setting), batch.runs.iloc[:0]).set_index("replication")
+            plan = batch.plans[name]
+            usd, days = per_teu_demanded(plan, own["cost_per_teu"], own["days_per_teu"])
+            found[name, setting] = Outcome(
+                name=name,
+                plan=plan,
+                setting=setting,
+                runs=own.assign(**{USD: usd, DAYS: days}),
+                stable=bool(row["stable"]),
+                unstable_share=row["unstable_share"],
+                is_exact=not batch.scenarios[setting.scenario].is_random,
+            )
+        return found
+
+    def of(self, group: Group, setting: Setting) -> list[Outcome]:
+        return [self.every[name, setting] for name in group.plans]
+
+    def group(self, name: str | None) -> Group:
+        """By default, the first."""
+        return self.groups[chosen("constraints", name, self.groups)]
+
+    def setting(self, scenario: str | None, policy: str | None) -> Setting:
+        """By default, the main one."""
+        return Setting(
+            chosen("scenario", scenario or self.main.scenario, self.batch.scenarios),
+            chosen("policy", policy or self.main.policy, self.batch.policies),
+        )
+
+    def title(self, setting: Setting) -> str:
+        scenario = self.scenario_title(setting.scenario)
+        return scenario if len(self.batch.policies) == 1 else f"{scenario} with {setting.policy}"
+
+    def scenario_title(self, name: str) -> str:
+        """Swept values go in brackets, since their commas would garble a list."""
+        base, *values = name.rsplit(", ", len(self.batch.manifest["scenarios"][name]["settings"]))
+        return f"{base} ({', '.join(values)})" if values else name
+
+
+Results = Studied | Batch | Hardened | Outcomes
+
+
+def outcomes_of(results: Results) -> Outcomes:
+    if isinstance(results, Outcomes):
+        return results
+    if isinstance(results, Batch):
+        return Outcomes(results, results.manifest["command"])
+    if isinstance(results, Studied):
+        return Outcomes(results.batch, results.command, frontier=results.frontier)
+    if isinstance(results, Hardened):
+        return Outcomes(results.confirmation, results.command, hardening=results)
+    raise InputError(
+        f"Give a study, a batch or a hardening, not a {type(results).__name__}. Read a folder with "
+        "linertwin.load_study, load_batch or load_hardening."
+    )
+
+
+def chosen(option: str, name: str | None, known: Iterable[str]) -> str:
+    """The name if the results have it; with none, their first."""
+    names = list(known)
+    if name is not None and name not in names:
+        raise InputError(f"{option}: these results have no '{name}'. {suggest(str(name), names)}")
+    return names[0] if name is None else name
+
+
+def is_calm(scenario: Scenario) -> bool:
+    return not scenario.disruptions and not scenario.is_random
+
+
+def per_teu_demanded(
+    plan: Plan, cost_per_teu: Quantity, days_per_teu: Quantity
+) -> tuple[Quantity, ...]:
+    """Generalised cost's two parts: the first, plus the second at the value of time, equals it."""
+    week, case = plan.predicted, plan.case
+    rejected = week.rejected_teu / case.demand_teu
+    return (
+        (1 - rejected) * cost_per_teu + week.rejection_usd / case.demand_teu,
+        (1 - rejected) * days_per_teu + rejected * case.settings.rejected_days,
+    )
+
+
+def _exact(estimate: Estimate) -> Estimate:
+    """With nothing random, one run is as good as many."""
+    value = estimate.value
+    return Estimate(value, value, value) if math.isnan(estimate.low) else estimate

@@ -1,0 +1,1 @@
+"""Many solves that trace a trade-off."""

@@ -1,0 +1,1 @@
+"""The MILP, the solvers that it is put to, and its solutions."""

@@ -1,0 +1,117 @@
+"""A solved model read into plain figures, and turned into a plan."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import pyomo.core as pyo
+
+from optimiser.model.commodities import DUST_TEU, Pair, paths_of
+from optimiser.model.goal import Criterion
+from optimiser.model.groups import Deployment, Group
+from optimiser.model.milp import Model, Problem
+from scenarios.plans.assembly import assemble
+from scenarios.plans.booking import PortPaths
+from scenarios.plans.lines import Line, RideFlows
+from scenarios.plans.plan import Plan
+
+_HAIR = 1e-9
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Lines, and the cargo on them."""
+
+    deployment: Deployment
+    flows: dict[Group, RideFlows]  # of one line
+    paths: PortPaths
+    totals: dict[Criterion, float]
+    is_whole: bool  # false if the solver left lines a hair off a whole number
+
+
+def _value(variable: Any) -> float:
+    return 0.0 if variable is None else variable.value or 0.0
+
+
+def integers_of(model: Model, deployment: Deployment) -> list[tuple[Any, float]]:
+    """A deployment as values for the model's integers. A line may have to take more ships."""
+    lines = Counter[Group]()
+    for own, count in deployment.items():
+        alike = (x for x in model.lines if x.option is own.option and x.ships >= own.ships)
+        lines[next(alike)] += count
+    return [
+        (count.variable, sum(each * lines[group] for group, each in count.of.items()))
+        for count in model.counts.values()
+    ]
+
+
+def read(model: Model) -> Solution:
+    """The model's solution, with flows and paths that agree on every pair of ports."""
+    counts = {group: round(_value(lines)) for group, lines in model.lines.items()}
+    deployment = {group: count for group, count in counts.items() if count}
+    flows: dict[Group, RideFlows] = {}
+    offered: defaultdict[Pair, float] = defaultdict(float)
+    for sharing, variables in model.holds:
+        used = [group for group in sharing if group in deployment]
+        slots = sum(group.rotation.usable_teu * deployment[group] for group in used)
+        rides = zip(sharing[0].option.rides, map(_value, variables), strict=True)
+        carried = {ride: teu for ride, teu in rides if teu > DUST_TEU}
+        for group in used:
+            flows[group] = {
+                r: teu * group.rotation.usable_teu / slots for r, teu in carried.items()
+            }
+            for ride, teu in flows[group].items():
+                offered[_pair(group, ride)] += teu * deployment[group]
+
+    paths: PortPaths = {}
+    for commodity, by_pair, left in zip(
+        model.problem.commodities, model.pair_teu, model.left_teu, strict=True
+    ):
+        flow = {pair: _value(teu) for pair, teu in by_pair.items() if pair in offered}
+        unmet = [teu if teu > DUST_TEU else 0.0 for teu in map(_value, left)]
+        served = [d.teu_per_week - teu for d, teu in zip(commodity.demands, unmet, strict=True)]
+        paths |= paths_of(commodity, flow, served)
+    needed: defaultdict[Pair, float] = defaultdict(float)
+    for ports, teu in paths.items():
+        for pair in pairwise(ports):
+            needed[pair] += teu
+    for group, carried in flows.items():
+        flows[group] = {
+            ride: teu * (needed[pair] / offered[pair])
+            for ride, teu in carried.items()
+            if needed[pair := _pair(group, ride)]
+        }
+    is_whole = all(abs(_value(model.lines[x]) - count) < _HAIR for x, count in counts.items())
+    return Solution(deployment, flows, paths, _totals(model), is_whole)
+
+
+def _totals(model: Model) -> dict[Criterion, float]:
+    model.pyomo.one.value = 1
+    return {name: pyo.value(total) for name, total in model.totals.items()}
+
+
+def _pair(group: Group, ride: tuple[int, int]) -> Pair:
+    calls = group.rotation.route.calls
+    return calls[ride[0]], calls[ride[1]]
+
+
+def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Plan:
+    routes, vessels = list(problem.case.route), list(problem.case.vessel)
+
+    def order(group: Group) -> tuple[int, int, int, float]:
+        route, vessel, speed = group.option.key
+        return routes.index(route), vessels.index(vessel), group.ships, speed
+
+    lines, flows, numbered = [], [], Counter[str]()
+    for group in sorted(solution.deployment, key=order):
+        route, vessel, speed = group.option.key
+        for _ in range(solution.deployment[group]):
+            numbered[route] += 1
+            label = f"{route[:190]}-{numbered[route]}"
+            ships = group.ships
+            lines.append(
+                Line(name=label, route=route, vessel=vessel, ships=ships, speed_knots=speed)
+            )
+            flows.append(solution.flows[group])
+    return assemble(name, alpha, problem.case, problem.constraints, lines, flows, solution.paths)

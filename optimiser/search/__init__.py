@@ -1,0 +1,1 @@
+"""Finding the best lines and speeds, and proving it."""

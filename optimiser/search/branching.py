@@ -1,0 +1,212 @@
+"""Best-first branching over HiGHS's LP, deciding the weightiest counts first.
+
+Most of the relaxation's gap lies in how many lines each route has, and least in the ships of one
+line. HiGHS takes no branching priorities, and spends most of its time finding that order out.
+This search has no cuts or heuristics, so it gets a fixed amount of work and then hands over.
+"""
+
+import heapq
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from optimiser.model.budget import Budget
+from optimiser.model.highs import Highs, Relaxed, Vector
+from optimiser.model.milp import Model
+from optimiser.model.solution import Solution, integers_of, read
+
+# Lowest and highest values of some of a model's counts.
+Box = Mapping[Hashable, tuple[float, float]]
+
+TIED = 1e-9  # relative; objectives this close are equal
+_WHOLE = 1e-7
+# Work is counted, not timed, so that every machine finds the same plan.
+_MOST_WORK = 1e9
+_MOST_WORK_PER_LP = 1e7
+_MOST_LPS = 6000
+_NARROWED_ROUNDS, _NARROWED_NODES = 5, 200
+_MOST_DIVING_STEPS = 300
+_PAST_THE_GAP = 1.2
+
+
+def is_proven(value: float, bound: float, gap: float) -> bool:
+    # No objective is negative, though rounding may leave one that is zero a hair below it.
+    return max(bound, 0.0) >= value * (1 - max(gap, 2 * TIED))
+
+
+@dataclass(order=True)
+class _Node:
+    rank: tuple[float, int]
+    bound: float = field(compare=False)
+    lower: Vector = field(compare=False)
+    upper: Vector = field(compare=False)
+    counts: Vector | None = field(compare=False, default=None)  # None until its LP is solved
+    basis: Any = field(compare=False, default=None)
+
+
+class Tree:
+    """The search within some boxes for a solution better than `best`."""
+
+    def __init__(self, model: Model, best: Solution | None, boxes: Iterable[Box]) -> None:
+        self.value, self.best = model.goal.value(best.totals) if best else math.inf, best
+        self._model = model
+        self._keys = list(model.counts)
+        counts = list(model.counts.values())
+        self._priority = np.array([each.priority for each in counts])
+        self._solver = Highs(model.pyomo, model.totals, relaxed=True)
+        self._solver.prepare_branching(model.goal.weights, [each.variable for each in counts])
+        self._widest = np.array([each.variable.ub for each in counts], dtype=float)
+        # How far a unit of rounding down, and up, has raised the bound: sums, and how often.
+        self._rise, self._tries = np.zeros((2, len(counts))), np.zeros((2, len(counts)))
+        self._serial, self._work, self._lps = count(), 0.0, 0
+        self._open: list[_Node] = []
+        self._leaves: list[_Node] = []
+        for box in boxes:
+            sides = [
+                box.get(key, (0, most)) for key, most in zip(self._keys, self._widest, strict=True)
+            ]
+            lower, upper = np.array(sides, dtype=float).reshape(-1, 2).T
+            heapq.heappush(self._open, self._node(0.0, lower, upper))
+
+    @property
+    def bound(self) -> float:
+        return min([self.value, *(node.bound for node in self._open)])
+
+    def has_proven(self, gap: float) -> bool:
+        return is_proven(self.value, self.bound, gap)
+
+    def ties(self) -> list[Box]:
+        """Boxes that between them hold every solution as good as the best."""
+        return [
+            {
+                key: (low, high)
+                for key, low, high, most in zip(
+                    self._keys, node.lower, node.upper, self._widest, strict=True
+                )
+                if low > 0 or high < most
+            }
+            for node in sorted([*self._leaves, *self._open])
+            if node.bound <= self.value * (1 + TIED)
+        ]
+
+    def grow(self, gap: float, budget: Budget, most_lps: float = math.inf) -> None:
+        """Branch until the gap is proven, or the work or the budget is spent."""
+        while self._open and self._open[0].bound < self.value * (1 - max(gap, TIED)):
+            # A large model's LPs are too dear for a tree to pay, and that shows at once.
+            allowed = min(_MOST_WORK, _MOST_WORK_PER_LP * (self._lps + 10))
+            if self._work > allowed or self._lps > min(most_lps, _MOST_LPS):
+                return
+            if (children := self._expand(self._open[0], budget)) is None:
+                return
+            heapq.heappop(self._open)
+            for child in children:
+                heapq.heappush(self._open, child)
+
+    def go_past_gap(self, budget: Budget) -> None:
+        """Go on a little past the gap, since the optimum itself is usually a few LPs away."""
+        self.grow(0.0, budget, most_lps=self._lps * _PAST_THE_GAP)
+
+    def dive(self, budget: Budget) -> None:
+        """Follow the most promising node down to a solution, for a search that ends unproven."""
+        before, stack = self.value, sorted(self._open, reverse=True)
+        for _ in range(_MOST_DIVING_STEPS):
+            if not stack or self.value < before:
+                break
+            if (children := self._expand(stack[-1], budget)) is None:
+                break
+            stack[-1:] = sorted(children, reverse=True)
+        self._open = sorted(stack)
+
+    def try_known_paths(self, gap: float, budget: Budget) -> None:
+        """Let HiGHS choose the lines while cargo keeps to the port pairs that some LP has used.
+
+        In a large network that is a small MILP. It proves nothing, but finds good plans.
+        """
+        model = self._model
+        flows = [flow for by_pair in model.pair_teu for flow in by_pair.values()]
+        if self.best:
+            self._visit(self.best, budget)
+        for _ in range(_NARROWED_ROUNDS):
+            if budget.spent or not self._lps:
+                return
+            before, narrowed = self.value, Highs(model.pyomo, model.totals, relaxed=False)
+            narrowed.rule_out(self._solver.never_used(flows))
+            narrowed.presolve()
+            start = integers_of(model, self.best.deployment) if self.best else ()
+            outcome = narrowed.minimise(
+                model.goal.weights, budget, gap=gap, start=start, max_nodes=_NARROWED_NODES
+            )
+            if not outcome.found:
+                return
+            found = read(model)
+            if (value := model.goal.value(found.totals)) < self.value * (1 - TIED):
+                self.value, self.best = value, found
+            self._visit(found, budget)
+            if self.value >= before * (1 - gap):
+                return
+
+    def _visit(self, solution: Solution, budget: Budget) -> None:
+        """Route the cargo freely over a solution's lines."""
+        counts = np.array(
+            [x for _, x in integers_of(self._model, solution.deployment)], dtype=float
+        )
+        lp = self._solver.solve_within(counts, counts, None, math.inf, budget)
+        if lp and lp.value < math.inf:
+            self._keep(lp, counts, counts)
+
+    def _node(self, bound: float, lower: Vector, upper: Vector) -> _Node:
+        # Among equal bounds the newest goes first, which crosses a plateau in one descent.
+        return _Node((float(f"{bound:.10g}"), -next(self._serial)), bound, lower, upper)
+
+    def _expand(self, node: _Node, budget: Budget) -> list[_Node] | None:
+        """The open nodes that replace this one, or None if an LP was left unsolved."""
+        if node.counts is None:
+            parts, index, fraction = [(node.lower, node.upper)], None, 0.0
+        else:
+            index = self._choose(node.counts)
+            whole, fraction = divmod(node.counts[index], 1.0)
+            below, above = node.upper.copy(), node.lower.copy()
+            below[index], above[index] = whole, whole + 1
+            parts = [(node.lower, below), (above, node.upper)]
+        children = []
+        for side, (lower, upper) in enumerate(parts):
+            cutoff = self.value * (1 + TIED)
+            if not (lp := self._solver.solve_within(lower, upper, node.basis, cutoff, budget)):
+                return None
+            self._work, self._lps = self._work + lp.work, self._lps + 1
+            if lp.value < math.inf and index is not None:
+                self._rise[side, index] += (lp.value - node.bound) / abs(side - fraction)
+                self._tries[side, index] += 1
+            if lp.value < math.inf:
+                children += self._keep(lp, lower, upper)
+        return children
+
+    def _keep(self, lp: Relaxed, lower: Vector, upper: Vector) -> list[_Node]:
+        node, counts = self._node(lp.value, lower, upper), np.clip(lp.counts, lower, upper)
+        if _fractional(counts).size:
+            node.counts, node.basis = counts, lp.basis
+            return [node]
+        self._leaves.append(node)
+        if lp.value < self.value * (1 - TIED):
+            self.value = lp.value
+            self._solver.load_solution()
+            self.best = read(self._model)
+        return []
+
+    def _choose(self, counts: Vector) -> int:
+        """Of the fractional counts of highest priority, the one likeliest to raise both sides."""
+        open_ = _fractional(counts)
+        open_ = open_[self._priority[open_] == self._priority[open_].min()]
+        tries, fraction = self._tries[:, open_], counts[open_] % 1.0
+        untried = 1.0 + 10 * self._rise.max()
+        down, up = np.where(tries > 0, self._rise[:, open_] / np.maximum(tries, 1), untried)
+        score = np.maximum(down * fraction, 1e-3) * np.maximum(up * (1 - fraction), 1e-3)
+        return int(open_[np.argmax(score)])
+
+
+def _fractional(counts: Vector) -> Any:
+    return np.flatnonzero(np.abs(counts - np.round(counts)) > _WHOLE)

@@ -1,0 +1,1 @@
+"""What everything else stands on: errors, atomic files, frozen models and the process pool."""

@@ -1,0 +1,245 @@
+"""A case: ports, vessel types, routes, demand and prices. Each input is declared here once."""
+
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from scenarios.base.schema import WEEK_HOURS, Amount, Count, Frozen, Name, Number, Positive, about
+
+Mode = Literal["sea", "rail"]
+
+
+class Port(Frozen):
+    """A seaport or a rail ramp. Entry, stay, call charges, draft and berths concern ships only."""
+
+    port: Name = about("Code that the other tables use")
+    name: str = about("Full name, for reports", default="")
+    groups: tuple[Name, ...] = about(
+        "Groups that scenarios and constraint sets may name instead of the port", default=()
+    )
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = about(
+        "For the map", "degrees north", default=None
+    )
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = about(
+        "For the map", "degrees east", default=None
+    )
+    entry_hours: Amount = about("Planned time to enter, pilotage included", "h", default=0.0)
+    stay_hours: Amount = about("Fixed time at the berth, on top of handling", "h", default=0.0)
+    transship_hours: Amount = about(
+        "What the plan allows for a transshipment, dwell and connection together", "h", default=84.0
+    )
+    dwell_hours: Amount = about(
+        "Mean time in the yard before transshipped cargo can leave again", "h", default=60.0
+    )
+    load_usd_per_teu: Amount = about("Charge for cargo that starts here", "USD/TEU", default=0.0)
+    discharge_usd_per_teu: Amount = about("Charge for cargo that ends here", "USD/TEU", default=0.0)
+    transship_usd_per_teu: Amount = about(
+        "Charge for a transshipment, both moves together", "USD/TEU", default=0.0
+    )
+    call_usd: Amount = about("Fixed charge for a call", "USD", default=0.0)
+    call_usd_per_slot: Amount = about(
+        "Charge for a call by the ship's capacity", "USD/TEU", default=0.0
+    )
+    draft_m: Positive | None = about("Deepest ship admitted; blank is no limit", "m", default=None)
+    berths: Annotated[Count, Field(ge=1)] | None = about(
+        "Ships that can be worked at once; blank is no limit", default=None
+    )
+
+
+class Fuel(Frozen):
+    """A fuel, with its price and its emission factor."""
+
+    fuel: Name = about("Name that vessel types use")
+    usd_per_tonne: Amount = about("Price", "USD/t")
+    co2_tonnes_per_tonne: Annotated[Amount, Field(le=100)] = about("CO₂ from burning it", "t/t")
+
+
+class VesselType(Frozen):
+    """A type of ship or train. Every figure is for one vessel."""
+
+    vessel: Name = about("Name of the type")
+    vessel_class: Name | None = about(
+        "Name shared by types that are one hull at different speeds", default=None
+    )
+    mode: Mode = about("sea or rail", default="sea")
+    capacity_teu: Positive = about("Slots", "TEU")
+    speed_knots: Positive = about(
+        "Speed at which the fuel figure holds; also the planned speed, unless a lowest is given",
+        "knots",
+    )
+    min_speed_knots: Positive | None = about(
+        "If given, the planner picks a speed between this and the top speed", "knots", default=None
+    )
+    top_speed_knots: Positive | None = about(
+        "Highest speed, also when late; blank is speed_knots", "knots", default=None
+    )
+    fuel: Name = about("A fuel from the fuels table")
+    fuel_tonnes_per_hour: Amount = about("Burn under way at speed_knots", "t/h")
+    fuel_exponent: Annotated[Number, Field(ge=1, le=6)] = about(
+        "Hourly burn follows speed to this power", default=3.0
+    )
+    idle_tonnes_per_hour: Amount = about("Burn at the berth and at anchor", "t/h", default=0.0)
+    weekly_usd: Amount = about("Charter or operating cost", "USD/week", default=0.0)
+    call_usd: Amount = about("Charge for a call, on top of the port's", "USD", default=0.0)
+    berth_usd_per_hour: Amount = about("Charge while being worked", "USD/h", default=0.0)
+    haulage_usd_per_nm: Amount = about("Cost by distance, fuel excluded", "USD/nm", default=0.0)
+    handling_hours_per_teu: Amount = about("Time to load or discharge", "h/TEU", default=0.0)
+    draft_m: Positive | None = about("Draft; blank fits everywhere", "m", default=None)
+    departures_per_week: Annotated[Count, Field(ge=1, le=168)] = about(
+        "Evenly spaced departures that make up one weekly line", default=1
+    )
+    available: Count | None = about("Vessels in the fleet; blank is no limit", default=None)
+
+    @property
+    def headway_hours(self) -> float:
+        return WEEK_HOURS / self.departures_per_week
+
+    @property
+    def weekly_capacity_teu(self) -> float:
+        return self.capacity_teu * self.departures_per_week
+
+
+class Route(Frozen):
+    """A cyclic rotation of calls. After the last call it returns to the first."""
+
+    route: Name = about("Name of the route")
+    mode: Mode = about("sea or rail", default="sea")
+    calls: tuple[Name, ...] = about(
+        "Ports in order; a port may appear twice", min_length=2, max_length=60
+    )
+    max_lines: Count = about("Most weekly lines on the route", default=20)
+    max_capacity_teu: Positive | None = about(
+        "Largest vessel admitted; blank is no limit", "TEU", default=None
+    )
+
+
+class Leg(Frozen):
+    """A way from one port to another. A vessel takes the shortest one that it may use.
+
+    A pair that is listed in one direction only is the same in the other.
+    """
+
+    origin: Name = about("Port left")
+    destination: Name = about("Port reached")
+    mode: Mode = about("sea or rail", default="sea")
+    distance_nm: Positive = about("Length", "nautical miles")
+    canals: tuple[Name, ...] = about("Canals on the way", default=())
+    draft_m: Positive | None = about("Deepest ship admitted; blank is no limit", "m", default=None)
+
+
+class CanalFee(Frozen):
+    """What a vessel type or class pays for a canal. One with no row cannot use the canal."""
+
+    canal: Name = about("Name that legs use")
+    vessel: Name = about("A vessel type or class")
+    transit_usd: Amount = about("Fee for a transit", "USD")
+    cargo_usd_per_teu: Amount = about("Fee for the cargo on board", "USD/TEU", default=0.0)
+
+
+class Demand(Frozen):
+    """Weekly cargo between two ports."""
+
+    origin: Name = about("Port where it starts")
+    destination: Name = about("Port where it ends")
+    teu_per_week: Amount = about("Volume", "TEU/week")
+    revenue_usd_per_teu: Amount | None = about("Earned if carried", "USD/TEU", default=None)
+    rejection_usd_per_teu: Amount | None = about(
+        "Penalty if rejected, on top of the lost revenue; blank means it must be carried",
+        "USD/TEU",
+        default=None,
+    )
+    promised_days: Positive | None = about(
+        "Promised transit time; the twin reports the share delivered within it",
+        "days",
+        default=None,
+    )
+
+
+class Settings(Frozen):
+    """What holds for the whole case."""
+
+    name: Name = about("Name of the case")
+    description: str = about("What it is and where its figures come from", default="")
+    value_of_time_usd_per_teu_day: Amount = about(
+        "What a day in transit costs the cargo's owner", "USD/TEU/day"
+    )
+    max_round_trip_weeks: Annotated[Count, Field(ge=1, le=52)] = about(
+        "Longest cycle, which for a weekly line is its most ships", "weeks", default=15
+    )
+    rejected_days: Positive = about(
+        "Transit time charged for rejected cargo, so that rejecting it never saves time",
+        "days",
+        default=90.0,
+    )
+
+
+class Case(Frozen):
+    """Ports, vessel types, routes, demand and prices."""
+
+    settings: Settings
+    ports: tuple[Port, ...]
+    fuels: tuple[Fuel, ...]
+    vessels: tuple[VesselType, ...]
+    routes: tuple[Route, ...]
+    legs: tuple[Leg, ...]
+    canals: tuple[CanalFee, ...] = ()
+    demand: tuple[Demand, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Case {self.name}: {len(self.ports)} ports, {len(self.routes)} routes, "
+            f"{len(self.vessels)} vessel types, {self.demand_teu:,.0f} TEU a week>"
+        )
+
+    __str__ = __repr__
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @cached_property
+    def demand_teu(self) -> float:
+        return sum(demand.teu_per_week for demand in self.demand)
+
+    @cached_property
+    def port(self) -> dict[str, Port]:
+        return {port.port: port for port in self.ports}
+
+    @cached_property
+    def fuel(self) -> dict[str, Fuel]:
+        return {fuel.fuel: fuel for fuel in self.fuels}
+
+    @cached_property
+    def vessel(self) -> dict[str, VesselType]:
+        return {vessel.vessel: vessel for vessel in self.vessels}
+
+    @cached_property
+    def route(self) -> dict[str, Route]:
+        return {route.route: route for route in self.routes}
+
+    @cached_property
+    def ports_named(self) -> dict[str, tuple[str, ...]]:
+        """The ports that each port code or group name stands for."""
+        groups: dict[str, tuple[str, ...]] = {}
+        for port in self.ports:
+            for group in dict.fromkeys(port.groups):
+                groups[group] = (*groups.get(group, ()), port.port)
+        return groups | {code: (code,) for code in self.port}
+
+    @cached_property
+    def vessels_named(self) -> dict[str, tuple[str, ...]]:
+        """The vessel types that each type or class name stands for."""
+        classes: dict[str, tuple[str, ...]] = {}
+        for vessel in self.vessels:
+            if name := vessel.vessel_class:
+                classes[name] = (*classes.get(name, ()), vessel.vessel)
+        return classes | {name: (name,) for name in self.vessel}
+
+    @cached_property
+    def legs_between(self) -> dict[tuple[str, str, Mode], list[Leg]]:
+        """The ways from one port to another by one mode, shortest first."""
+        listed: dict[tuple[str, str, Mode], list[Leg]] = {}
+        for leg in sorted(self.legs, key=lambda leg: leg.distance_nm):
+            listed.setdefault((leg.origin, leg.destination, leg.mode), []).append(leg)
+        return {(to, start, mode): legs for (start, to, mode), legs in listed.items()} | listed

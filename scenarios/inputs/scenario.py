@@ -1,0 +1,175 @@
+"""A scenario: what the world does while a plan is executed."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from scenarios.base.schema import Amount, Frozen, Name, Positive, Share, about
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import unknown
+from scenarios.inputs.distributions import Days, Factor, Hours
+
+
+class Everyday(Frozen):
+    """Everyday randomness. Whatever is left out runs exactly to plan."""
+
+    entry_wait: Hours | None = about("A ship's wait on top of the entry time", default=None)
+    handling_time: Factor | None = about("Time at work in a call, over the planned", default=None)
+    sailing_time: Factor | None = about("Time of a sea leg to the port", default=None)
+    rail_time: Factor | None = about("Time of a rail leg to the port", default=None)
+    dwell: Hours | None = about(
+        "Yard dwell of transshipped cargo; with no mean, the port's dwell_hours", default=None
+    )
+    demand: Factor | None = about(
+        "A week's cargo from the port to each destination, over the planned", default=None
+    )
+
+    @model_validator(mode="after")
+    def _entry_wait_has_a_mean(self) -> Self:
+        if self.entry_wait and self.entry_wait.lacks_mean:
+            raise ValueError("entry_wait needs mean_hours")
+        return self
+
+
+Kind = Literal[
+    "strike", "closure", "slowdown", "longer-entry", "canal", "rail-outage", "demand-surge"
+]
+
+# The settings that say how hard each kind hits. It needs at least one of its own, and no other.
+_SEVERITY: dict[str, tuple[str, ...]] = {
+    "slowdown": ("handling_speed",),
+    "longer-entry": ("entry_hours", "extra_hours"),
+    "canal": ("extra_hours", "max_load_factor"),
+    "demand-surge": ("demand_factor",),
+}
+
+
+def _length_form(value: Any) -> str:
+    if isinstance(value, dict | Days):
+        return "<random>"
+    return "<forever>" if value == "forever" else "<fixed>"
+
+
+Length = Annotated[
+    Annotated[Positive, Tag("<fixed>")]
+    | Annotated[Days, Tag("<random>")]
+    | Annotated[Literal["forever"], Tag("<forever>")],
+    Discriminator(_length_form),
+]
+
+
+class Disruption(Frozen):
+    """Trouble on a fixed date or at a random rate. Disruptions may overlap."""
+
+    kind: Kind = about("What happens")
+    ports: tuple[Name, ...] = about(
+        "Ports or groups hit, or a surge's origins. By default every seaport; for a rail outage "
+        "every port on a rail route; for a surge every port",
+        default=(),
+    )
+    canals: tuple[Name, ...] = about("For a canal: which; by default all", default=())
+    start_day: Amount | None = about("Start, after measuring begins", "days", default=None)
+    per_year: Annotated[Amount, Field(le=365)] | None = about(
+        "Mean number of random starts, in place of start_day", "1/year", default=None
+    )
+    each_port: bool = about("Whether each port draws its own dates and lengths", default=False)
+    days: Length = about('Length: a number, a distribution or "forever"', "days")
+    notice_days: Amount | None = about(
+        "If given, carriers learn its start and end this long before it starts",
+        "days",
+        default=None,
+    )
+    handling_speed: Share | None = about("Slowdown: speed of work", "share", default=None)
+    entry_hours: Amount | None = about("Longer entry: least time to enter", "h", default=None)
+    extra_hours: Amount | None = about("Longer entry or canal: time added", "h", default=None)
+    max_load_factor: Share | None = about("Canal: highest load", "share", default=None)
+    demand_factor: Annotated[Amount, Field(le=100)] | None = about(
+        "Surge: cargo over the usual", default=None
+    )
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.start_day is None) == (self.per_year is None):
+            raise ValueError("give either start_day or per_year")
+        own = _SEVERITY.get(self.kind, ())
+        given = {
+            key for keys in _SEVERITY.values() for key in keys if getattr(self, key) is not None
+        }
+        given |= {key for key in ("ports", "canals", "each_port") if getattr(self, key)}
+        places = ("canals",) if self.kind == "canal" else ("ports", "each_port")
+        if stray := sorted(given - {*own, *places}):
+            raise ValueError(f"{stray[0]} has no effect on a {self.kind} disruption; remove it")
+        if own and not given & set(own):
+            raise ValueError(f"a {self.kind} disruption needs {' or '.join(own)}")
+        is_avoidable = self.kind in ("strike", "closure", "rail-outage") or self.max_load_factor
+        if self.notice_days is not None and not is_avoidable:
+            raise ValueError(
+                "notice_days has an effect only on a closure, strike, rail outage or payload "
+                "limit; remove it"
+            )
+        if isinstance(self.days, Days) and self.days.lacks_mean:
+            raise ValueError("days needs mean_days")
+        return self
+
+    def places(self, case: Case) -> list[str]:
+        """The ports, or the canals, where it has an effect."""
+        if self.kind == "canal":
+            return list(dict.fromkeys(self.canals or [x for leg in case.legs for x in leg.canals]))
+        mode = "rail" if self.kind == "rail-outage" else "sea"
+        served = [port for route in case.routes if route.mode == mode for port in route.calls]
+        named = [port for name in self.ports for port in case.ports_named.get(name, ())]
+        if not self.ports:
+            named = list(case.port) if self.kind == "demand-surge" else served
+        elif self.kind in ("rail-outage", "longer-entry"):
+            named = [port for port in named if port in served]
+        return list(dict.fromkeys(named))
+
+
+class Scenario(Frozen):
+    """What the world does: everyday randomness and disruptions."""
+
+    name: Name = about("Name shown in results; a file's name by default", default="custom")
+    description: str = about("What it stands for", default="")
+    berth_limits: bool = about("Whether ships queue for the case's berths", default=True)
+    everyday: Everyday = about("Randomness at every port", default=Everyday())
+    ports: dict[Name, Everyday] = about(
+        "By port or group: its own randomness. A port overrides its groups, and a later group "
+        "an earlier one",
+        default={},
+    )
+    disruptions: dict[Name, Disruption] = about("By a name of your choice", default={})
+
+    def __repr__(self) -> str:
+        count = len(self.disruptions)
+        return f"<Scenario {self.name}: {count} disruption{'s' * (count != 1)}>"
+
+    __str__ = __repr__
+
+    @property
+    def is_random(self) -> bool:
+        """False if every replication is the same."""
+        laws = [law for layer in (self.everyday, *self.ports.values()) for _, law in layer if law]
+        rules = self.disruptions.values()
+        return any(law.distribution != "fixed" for law in laws) or any(
+            rule.per_year or isinstance(rule.days, Days) for rule in rules
+        )
+
+    def everyday_at(self, case: Case, port: str) -> Everyday:
+        groups = [name for name in self.ports if name in case.port[port].groups]
+        layers = [self.everyday, *(self.ports[n] for n in (*groups, port) if n in self.ports)]
+        return Everyday(**{key: value for layer in layers for key, value in layer if value})
+
+    def problems(self, case: Case) -> Iterator[str]:
+        """Whatever this scenario names that the case does not have."""
+        yield from unknown("ports", self.ports, case.ports_named, "port or group")
+        canals = [canal for leg in case.legs for canal in leg.canals]
+        for name, disruption in self.disruptions.items():
+            place = f"disruptions.{name}"
+            missing = [
+                *unknown(place, disruption.ports, case.ports_named, "port or group"),
+                *unknown(place, disruption.canals, canals, "canal"),
+            ]
+            yield from missing
+            if not missing and not disruption.places(case):
+                yield f"{place}: it hits nothing that a {disruption.kind} affects. Move it."

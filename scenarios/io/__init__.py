@@ -1,0 +1,1 @@
+"""Cases, plans and scenarios to and from files."""

@@ -1,0 +1,1 @@
+"""Importing the field's benchmark, LINERLIB."""

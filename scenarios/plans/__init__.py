@@ -1,0 +1,1 @@
+"""A plan and its making: rotations, pro formas, bookings, predicted figures and the audit."""

@@ -1,0 +1,46 @@
+"""Completing a plan from its lines and flows: timetables, itineraries and predicted figures."""
+
+from collections.abc import Sequence
+
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.plans.booking import PortPaths, book, port_paths
+from scenarios.plans.lines import Line, RideFlows, ride_flows
+from scenarios.plans.plan import Plan
+from scenarios.plans.prediction import predict
+from scenarios.plans.timetable import with_timetables
+
+
+def assemble(
+    name: str,
+    alpha: float,
+    case: Case,
+    constraints: Constraints,
+    lines: Sequence[Line],
+    flows: Sequence[RideFlows],
+    paths: PortPaths,
+    phases: Sequence[float] | None = None,
+) -> Plan:
+    """`flows` and `phases` have one entry for each line. The caller adds how it was solved."""
+    timed = with_timetables(case, constraints, lines, flows, phases)
+    itineraries = book(case, constraints, timed, flows, paths)
+    return Plan(
+        name=name,
+        alpha=alpha,
+        predicted=predict(case, constraints, timed, itineraries),
+        lines=tuple(timed),
+        itineraries=tuple(itineraries),
+        constraints=constraints,
+        case=case,
+    )
+
+
+def retimed(plan: Plan, constraints: Constraints, phases: Sequence[float] | None = None) -> Plan:
+    """The same ships and flows under other timetable rules. No predicted figure changes."""
+    carried = ride_flows(plan.itineraries)
+    flows = [carried[line.name] for line in plan.lines]
+    paths = port_paths(plan.case, plan.lines, plan.itineraries)
+    fresh = assemble(
+        plan.name, plan.alpha, plan.case, constraints, plan.lines, flows, paths, phases
+    )
+    return fresh.replace(solve=plan.solve)

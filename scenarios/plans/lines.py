@@ -1,0 +1,85 @@
+"""What a plan deploys and books: lines with their timetables, and itineraries."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from scenarios.base.schema import Amount, Count, Frozen, Name, Positive
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.plans.rotation import Rotation, rotation_of
+
+# Weekly TEU of one line by (board, leave).
+RideFlows = dict[tuple[int, int], float]
+
+
+class Stop(Frozen):
+    """One call of a line's first departure, in hours from the start of a week."""
+
+    port: Name
+    berth_hour: Amount
+    load_hour: Amount
+    depart_hour: Amount
+
+
+class Line(Frozen):
+    """One weekly service on a route. `ships` counts its vessels, be they ships or trains."""
+
+    name: Name
+    route: Name
+    vessel: Name
+    ships: Annotated[Count, Field(ge=1)]
+    speed_knots: Positive
+    timetable: tuple[Stop, ...] = ()
+
+    def rotation(self, case: Case, constraints: Constraints) -> Rotation:
+        route, vessel = case.route[self.route], case.vessel[self.vessel]
+        return rotation_of(case, constraints, route, vessel, self.speed_knots)
+
+
+def rotations_of(case: Case, constraints: Constraints, lines: Sequence[Line]) -> list[Rotation]:
+    """Each line's rotation. Lines that are alike share one."""
+    alike = {(line.route, line.vessel, line.speed_knots): line for line in lines}
+    rotations = {key: line.rotation(case, constraints) for key, line in alike.items()}
+    return [rotations[line.route, line.vessel, line.speed_knots] for line in lines]
+
+
+class Ride(Frozen):
+    """Cargo boards at one call of a line and leaves at a later one. Calls count from 0."""
+
+    line: Name
+    board: Count
+    leave: Count
+
+
+class Itinerary(Frozen):
+    """The rides that take some of a demand from its origin to its destination.
+
+    `departure` says which of the week's departures of the first line it is booked on, from 0.
+    """
+
+    origin: Name
+    destination: Name
+    teu_per_week: Positive
+    departure: Count = 0
+    rides: tuple[Ride, ...] = Field(min_length=1)
+
+
+def ride_flows(itineraries: Iterable[Itinerary]) -> defaultdict[str, RideFlows]:
+    """Each line's weekly flows, by its name."""
+    flows: defaultdict[str, RideFlows] = defaultdict(dict)
+    for itinerary in itineraries:
+        for ride in itinerary.rides:
+            on_line, key = flows[ride.line], (ride.board, ride.leave)
+            on_line[key] = on_line.get(key, 0.0) + itinerary.teu_per_week
+    return flows
+
+
+def leg_loads(rotation: Rotation, flows: RideFlows) -> list[float]:
+    loads = [0.0] * len(rotation.calls)
+    for ride, teu in flows.items():
+        for leg in rotation.legs_of(*ride):
+            loads[leg] += teu
+    return loads

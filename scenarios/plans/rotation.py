@@ -1,0 +1,234 @@
+"""A route as one vessel type runs it: its legs, hours and costs in the static model."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from scenarios.base.errors import InputError
+from scenarios.inputs.case import CanalFee, Case, Port, Route, VesselType
+from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.tariffs import Bill, Tariff, call_usd, sailing_tonnes, working_hours
+
+# A speed that closes the week exactly must not cost a ship more through rounding.
+_HOURS_TOLERANCE = 1e-7
+
+
+class CannotRunError(InputError):
+    """A vessel type cannot run a route. The message gives the reason."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """A call of a rotation, with the leg that leaves it."""
+
+    port: Port
+    entry_hours: float
+    stay_hours: float
+    call_usd: float
+    distance_nm: float
+    canals: tuple[str, ...]
+    canal_usd: float
+    canal_usd_per_teu: float
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """Calls are numbered from 0, and leg `i` leaves call `i`."""
+
+    route: Route
+    vessel: VesselType
+    speed_knots: float
+    calls: tuple[Call, ...]
+    tariff: Tariff
+    constraints: Constraints
+
+    @cached_property
+    def distance_nm(self) -> float:
+        return sum(call.distance_nm for call in self.calls)
+
+    @cached_property
+    def leg_hours(self) -> tuple[float, ...]:
+        """For each leg, its sailing time and the entry at its end."""
+        following = self.calls[1:] + self.calls[:1]
+        return tuple(
+            call.distance_nm / self.speed_knots + after.entry_hours
+            for call, after in zip(self.calls, following, strict=True)
+        )
+
+    @property
+    def has_fixed_stops(self) -> bool:
+        """Whether every stop allows for a full exchange of cargo, whatever the planned flows.
+
+        That is so for a line that leaves several times a week, because cargo reaches it by the
+        shipload and its departures are not equally full.
+        """
+        return self.vessel.departures_per_week > 1
+
+    @cached_property
+    def fixed_hours(self) -> float:
+        """The part of a round trip that does not depend on the cargo, least slack included."""
+        teu = self.vessel.capacity_teu if self.has_fixed_stops else 0.0
+        stops = sum(2 * working_hours(self.vessel, call.stay_hours, teu) for call in self.calls)
+        return sum(self.leg_hours) + stops + self.constraints.slack_hours_on(self.route)
+
+    @property
+    def cycle_hours_per_teu(self) -> float:
+        """What each weekly TEU of a ride adds to the round trip: a load and a discharge."""
+        return 0.0 if self.has_fixed_stops else 2 * self.vessel.handling_hours_per_teu
+
+    @property
+    def usable_teu(self) -> float:
+        """The most that a plan may put on a leg of one line in a week."""
+        return self.vessel.weekly_capacity_teu * self.constraints.load_factor_on(self.route)
+
+    def cycle_hours(self, ships: int) -> float:
+        return ships * self.vessel.headway_hours
+
+    def ships_for(self, teu: float) -> int:
+        """The fewest ships that close the cycle of a line whose rides add up to `teu`."""
+        hours = self.fixed_hours + self.cycle_hours_per_teu * teu
+        return max(1, math.ceil((hours - _HOURS_TOLERANCE) / self.vessel.headway_hours))
+
+    def slowest_speed(self, ships: int, teu: float) -> float:
+        """The slowest allowed speed that closes the cycle, or the top speed if none does."""
+        lowest, highest = self.constraints.planned_speeds_of(self.vessel)
+        sailing = self.distance_nm / self.speed_knots
+        in_port = self.fixed_hours - sailing + self.cycle_hours_per_teu * teu
+        at_sea = self.cycle_hours(ships) - in_port
+        return min(highest, max(lowest, self.distance_nm / at_sea)) if at_sea > 0 else highest
+
+    def rides(self) -> Iterator[tuple[int, int]]:
+        """Every (board, leave) that does not pass its own first or last port on the way."""
+        ports = self.route.calls
+        for board, start in enumerate(ports):
+            seen = set()
+            for step in range(1, len(ports)):
+                leave = (board + step) % len(ports)
+                if ports[leave] == start:
+                    break
+                if ports[leave] not in seen:
+                    yield board, leave
+                seen.add(ports[leave])
+
+    def legs_of(self, board: int, leave: int) -> list[int]:
+        count = len(self.calls)
+        return [(board + step) % count for step in range((leave - board) % count)]
+
+    def ride_hours(self, board: int, leave: int) -> float:
+        return sum(self.leg_hours[leg] for leg in self.legs_of(board, leave))
+
+    def expected_extra_hours(self, board: int, leave: int) -> float:
+        """What the constraint set's measured terms add to a ride: waits, stays and discharge."""
+        expected = self.constraints.expected
+        if expected is None:
+            return 0.0
+
+        def work(shares: dict[str, tuple[float, ...]], call: int) -> float:
+            share = shares[self.route.route][call] if self.route.route in shares else 0.0
+            teu = share * self.vessel.capacity_teu
+            return working_hours(self.vessel, self.calls[call].stay_hours, teu)
+
+        hours = 0.0
+        for call in [*self.legs_of(board, leave)[1:], leave]:
+            if self.vessel.mode == "sea":
+                hours += expected.wait_hours.get(self.route.calls[call], 0.0)
+            hours += work(expected.discharged_share, call)
+            if call != leave:
+                hours += work(expected.loaded_share, call)
+        return hours
+
+    def line_bill(self, ships: int) -> Bill:
+        """A week of one line, before it carries anything."""
+        voyage = Bill()
+        hours = self.distance_nm / self.speed_knots
+        tonnes = sailing_tonnes(self.vessel, self.speed_knots, hours)
+        self.tariff.sail(voyage, self.distance_nm, tonnes)
+        self.tariff.work(voyage, sum(call.stay_hours for call in self.calls))
+        voyage.charge("calls", sum(call.call_usd for call in self.calls))
+        voyage.charge("canal_transits", sum(call.canal_usd for call in self.calls))
+        week = Bill()
+        week.add(voyage, self.vessel.departures_per_week)
+        self.tariff.hire(week, ships)
+        return week
+
+    def ride_bill(self, board: int, leave: int) -> Bill:
+        """One TEU on a ride, apart from the ports' handling charges."""
+        bill = Bill()
+        self.tariff.work(bill, 2 * self.vessel.handling_hours_per_teu)
+        legs = self.legs_of(board, leave)
+        bill.charge("canal_cargo", sum(self.calls[leg].canal_usd_per_teu for leg in legs))
+        return bill
+
+
+def rotation_of(
+    case: Case, constraints: Constraints, route: Route, vessel: VesselType, speed_knots: float
+) -> Rotation:
+    """Put a vessel type on a route, or raise `CannotRunError` with the reason."""
+    if reason := _obstacle(case, constraints, route, vessel):
+        raise _cannot_run(route, vessel, reason)
+    following = route.calls[1:] + route.calls[:1]
+    calls = tuple(
+        _call(case, constraints, route, vessel, case.port[here], there)
+        for here, there in zip(route.calls, following, strict=True)
+    )
+    tariff = Tariff(vessel, case.fuel[vessel.fuel], constraints.carbon_usd_per_tonne)
+    return Rotation(route, vessel, speed_knots, calls, tariff, constraints)
+
+
+def at_top_speed(
+    case: Case, constraints: Constraints, route: Route, vessel: VesselType
+) -> Rotation:
+    return rotation_of(case, constraints, route, vessel, constraints.planned_speeds_of(vessel)[1])
+
+
+def _cannot_run(route: Route, vessel: VesselType, reason: str) -> CannotRunError:
+    return CannotRunError(f"'{vessel.vessel}' cannot run route '{route.route}': {reason}.")
+
+
+def _obstacle(case: Case, constraints: Constraints, route: Route, vessel: VesselType) -> str | None:
+    if route.route in constraints.closed_routes:
+        return "the route is closed"
+    if vessel.mode != route.mode:
+        return f"it is a {vessel.mode} type and this is a {route.mode} route"
+    if route.max_capacity_teu and vessel.capacity_teu > route.max_capacity_teu:
+        return f"the route admits at most {route.max_capacity_teu:,.0f} TEU"
+    lowest, highest = constraints.planned_speeds_of(vessel)
+    if lowest > highest:
+        return f"it sails at {lowest:g} knots or more, and the limit is {highest:g}"
+    for port in (case.port[code] for code in route.calls):
+        if constraints.closes(port):
+            return f"{port.port} is closed"
+        if not _fits(vessel, port.draft_m):
+            return f"it draws {vessel.draft_m:g} m and {port.port} admits {port.draft_m:g} m"
+    return None
+
+
+def _fits(vessel: VesselType, draft_m: float | None) -> bool:
+    return vessel.mode != "sea" or not (vessel.draft_m and draft_m) or vessel.draft_m <= draft_m
+
+
+def _canal_fee(case: Case, canal: str, vessel: VesselType) -> CanalFee | None:
+    fees = {fee.vessel: fee for fee in case.canals if fee.canal == canal}
+    return fees.get(vessel.vessel) or fees.get(vessel.vessel_class or "")
+
+
+def _call(
+    case: Case, constraints: Constraints, route: Route, vessel: VesselType, port: Port, to: str
+) -> Call:
+    by_sea = route.mode == "sea"
+    for leg in case.legs_between.get((port.port, to, route.mode), []):
+        fees = [fee for canal in leg.canals if (fee := _canal_fee(case, canal, vessel))]
+        if _fits(vessel, leg.draft_m) and len(fees) == len(leg.canals):
+            return Call(
+                port=port,
+                entry_hours=constraints.entry_hours_at(port) if by_sea else 0.0,
+                stay_hours=port.stay_hours if by_sea else 0.0,
+                call_usd=call_usd(port, vessel),
+                distance_nm=leg.distance_nm,
+                canals=leg.canals,
+                canal_usd=sum(fee.transit_usd for fee in fees),
+                canal_usd_per_teu=sum(fee.cargo_usd_per_teu for fee in fees),
+            )
+    reason = f"no leg from {port.port} to {to} admits its draft and has canal fees for it"
+    raise _cannot_run(route, vessel, reason)

@@ -1,0 +1,104 @@
+"""Whether given services and routes can do their job, as far as that needs no solver."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from scenarios.base.errors import listed
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.case import Case, Demand, Route
+from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.service import Service
+from scenarios.plans.rotation import CannotRunError, Rotation, at_top_speed
+
+# Tables hold speeds to a few decimals. One that falls this little short is taken as rounded.
+_ROUNDING_KNOTS = 0.005
+
+
+def service_problems(
+    case: Case, constraints: Constraints, services: Sequence[Service]
+) -> Iterator[str]:
+    yield from excesses(case, constraints, services)
+    for service in services:
+        try:
+            fastest_rotation(case, constraints, service)
+        except CannotRunError as error:
+            yield str(error)
+
+
+def excesses(case: Case, constraints: Constraints, services: Sequence[Service]) -> Iterator[str]:
+    """Where there are more lines than a route admits, or more vessels than the fleet has."""
+    for route in case.routes:
+        lines = sum(service.lines for service in services if service.route == route.route)
+        if lines > route.max_lines:
+            yield f"route '{route.route}' has {lines} lines, and max_lines is {route.max_lines}."
+    for name, most in constraints.fleet_limits(case).items():
+        types = case.vessels_named[name]
+        ships = sum(x.lines * x.ships_per_line for x in services if x.vessel in types)
+        if ships > most:
+            yield f"it uses {ships} vessels of '{name}', but {most} are available."
+
+
+def fastest_rotation(case: Case, constraints: Constraints, service: Service) -> Rotation:
+    """The service at its own speed, or else its type's highest. Raises `CannotRunError`."""
+    ships, weeks = service.ships_per_line, case.settings.max_round_trip_weeks
+    rotation = at_top_speed(
+        case, constraints, case.route[service.route], case.vessel[service.vessel]
+    )
+    place = f"'{service.vessel}' on route '{service.route}'"
+    if (speed := service.speed_knots) is not None:
+        lowest, highest = constraints.planned_speeds_of(rotation.vessel)
+        if not lowest - _ROUNDING_KNOTS <= speed <= highest + _ROUNDING_KNOTS:
+            allowed = f"{lowest:g} to {highest:g}" if lowest < highest else f"{lowest:g}"
+            raise CannotRunError(f"{place} is given {speed:g} knots, but is planned at {allowed}.")
+        needed = rotation.slowest_speed(ships, 0)
+        speed = needed if speed < needed <= speed + _ROUNDING_KNOTS else min(speed, highest)
+        rotation = replace(rotation, speed_knots=speed)
+    if rotation.ships_for(0) > ships:
+        raise CannotRunError(
+            f"{place} needs {rotation.fixed_hours:,.1f} h for a round trip at "
+            f"{rotation.speed_knots:g} knots, so at least {rotation.ships_for(0)} ships a line, "
+            f"not {ships}."
+        )
+    if rotation.cycle_hours(ships) > weeks * WEEK_HOURS + 1e-6:
+        raise CannotRunError(
+            f"{place} has {ships} ships a line, beyond the case's max_round_trip_weeks of {weeks}."
+        )
+    return rotation
+
+
+def why_idle(case: Case, constraints: Constraints, route: Route) -> str | None:
+    """Why no vessel type can run a route, if none can."""
+    if not route.max_lines:
+        return "its max_lines is 0."
+    reasons: defaultdict[str, list[str]] = defaultdict(list)
+    for vessel in (vessel for vessel in case.vessels if vessel.mode == route.mode):
+        try:
+            needed = at_top_speed(case, constraints, route, vessel).ships_for(0)
+        except CannotRunError as error:
+            reason = str(error).rpartition(f"route '{route.route}': ")[2]
+        else:
+            if needed <= (most := constraints.most_ships(case, vessel)):
+                return None
+            is_longest = most == case.settings.max_round_trip_weeks * vessel.departures_per_week
+            limit = "max_round_trip_weeks" if is_longest else "the fleet"
+            reason = f"a line needs {needed} vessels, and can have {most} within {limit}."
+        reasons[reason].append(vessel.vessel)
+    if len(reasons) == 1:
+        return next(iter(reasons))
+    told = [f"For {listed(types, 3)}, {why}" for why, types in list(reasons.items())[:3]]
+    return " ".join(told) or f"the fleet has no {route.mode} vessel."
+
+
+def stranded(case: Case, routes: Iterable[Route]) -> list[Demand]:
+    """The demands that no chain of the routes connects."""
+    # Routes are loops, so cargo can go both ways between any two ports that they link.
+    network: dict[str, frozenset[str]] = {}
+    for route in routes:
+        linked = frozenset(route.calls).union(*(network.get(port, ()) for port in route.calls))
+        network |= dict.fromkeys(linked, linked)
+    return [
+        demand
+        for demand in case.demand
+        if demand.teu_per_week and demand.destination not in network.get(demand.origin, ())
+    ]

@@ -1,0 +1,95 @@
+"""The rules that give a line its weekly timetable, and reading times off one."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from scenarios.inputs.case import Case
+from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.tariffs import working_hours
+from scenarios.plans.lines import Line, RideFlows, Stop, leg_loads
+from scenarios.plans.rotation import Rotation
+
+
+def working_windows(rotation: Rotation, flows: RideFlows) -> list[tuple[float, float]]:
+    """For each call, the hours that one departure needs to discharge and to load."""
+    off, on = [0.0] * len(rotation.calls), [0.0] * len(rotation.calls)
+    for (board, leave), teu in flows.items():
+        on[board] += teu
+        off[leave] += teu
+
+    def hours(stay_hours: float, teu: float) -> float:
+        full = rotation.has_fixed_stops and teu > 0
+        return working_hours(
+            rotation.vessel, stay_hours, rotation.vessel.capacity_teu if full else teu
+        )
+
+    return [
+        (hours(call.stay_hours, off[i]), hours(call.stay_hours, on[i]))
+        for i, call in enumerate(rotation.calls)
+    ]
+
+
+def slack_hours(rotation: Rotation, ships: int, flows: RideFlows) -> float:
+    """A line's cycle less its round trip."""
+    work = sum(off + on for off, on in working_windows(rotation, flows))
+    return rotation.cycle_hours(ships) - sum(rotation.leg_hours) - work
+
+
+def timetable(
+    rotation: Rotation, ships: int, flows: RideFlows, phase_hours: float
+) -> tuple[Stop, ...]:
+    """A line's timetable, whose first departure is `phase_hours` into a week.
+
+    Slack goes evenly before the berth windows, or all into one layover. A line with fixed stops
+    always takes the layover: its slack is mostly stopping time that its cargo does not need.
+    """
+    windows = working_windows(rotation, flows)
+    slack = max(0.0, slack_hours(rotation, ships, flows))
+    count = len(rotation.calls)
+    buffer, layovers = slack / count, [0.0] * count
+    if rotation.has_fixed_stops or rotation.constraints.slack_placement == "layover":
+        staying = leg_loads(rotation, flows)
+        for (board, _), teu in flows.items():
+            staying[board] -= teu
+        buffer = 0.0
+        layovers[min(range(count), key=lambda call: round(staying[call], 6))] = slack
+
+    hour = (phase_hours - sum(windows[0]) - layovers[0]) % rotation.vessel.headway_hours
+    stops = []
+    for call, (off, on) in enumerate(windows):
+        load_hour = hour + off + layovers[call]
+        stops.append(
+            Stop(
+                port=rotation.route.calls[call],
+                berth_hour=hour,
+                load_hour=load_hour,
+                depart_hour=load_hour + on,
+            )
+        )
+        hour = load_hour + on + rotation.leg_hours[call] + buffer
+    return tuple(stops)
+
+
+def with_timetables(
+    case: Case,
+    constraints: Constraints,
+    lines: Sequence[Line],
+    flows: Sequence[RideFlows],
+    phases: Sequence[float] | None = None,
+) -> list[Line]:
+    """Timetable every line. By default the lines of a route leave evenly over the week."""
+    on_route, placed = Counter(line.route for line in lines), Counter[str]()
+    timed = []
+    for index, (line, carried) in enumerate(zip(lines, flows, strict=True)):
+        rotation = line.rotation(case, constraints)
+        spread = rotation.vessel.headway_hours * placed[line.route] / on_route[line.route]
+        placed[line.route] += 1
+        phase = spread if phases is None else phases[index]
+        timed.append(line.replace(timetable=timetable(rotation, line.ships, carried, phase)))
+    return timed
+
+
+def timetabled_ride_hours(line: Line, cycle_hours: float, board: int, leave: int) -> float:
+    """From the departure at one call to the berth window at another."""
+    wraps = cycle_hours if leave <= board else 0.0
+    return line.timetable[leave].berth_hour + wraps - line.timetable[board].depart_hour

@@ -1,0 +1,282 @@
+"""The page and its figures: users' text, awkward results, labels, the map and a real browser."""
+
+import base64
+import io
+import itertools
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from html.parser import HTMLParser
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from matplotlib.path import Path as Outline
+
+import linertwin
+from analysis.compare.outcomes import outcomes_of
+from analysis.figures.scales import scale_for, share_span
+from analysis.figures.seas import geography, sea_ways
+from analysis.report.assumptions import assumptions
+from linertwin import InputError, figures
+from tests.support.cases import TRIANGLE, triangle
+
+NAMES = {"A": "<script>alert(1)</script>", "B": "=1+1", "C": "$\\x$ 上海"}
+PLACES = {"A": (121.5, 31.2), "B": (-122.3, 47.6), "C": (-87.6, 41.9)}
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+    @property
+    def drawings(self):
+        images = (x.partition("base64,")[2] for x in self.addresses if "image/svg" in x)
+        return [ElementTree.fromstring(base64.b64decode(image)) for image in images]
+
+
+def texts(drawing):
+    return ["".join(x.itertext()) for x in drawing.iter("{http://www.w3.org/2000/svg}text")]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    ports = [
+        port | dict(zip(("longitude", "latitude"), PLACES[port["port"]], strict=True))
+        for port in TRIANGLE["ports"]
+    ]
+    text = json.dumps(TRIANGLE | {"ports": ports})
+    for code, name in NAMES.items():
+        text = text.replace(f'"{code}"', json.dumps(name))
+    case = linertwin.Case.model_validate_json(text.replace("triangle", "<img src=x>"))
+    strike = {"kind": "strike", "ports": [NAMES["B"]], "start_day": 7, "days": 10}
+    scenario = linertwin.load_scenario("normal").replace(
+        name="$a$ <b>", disruptions={"strike": strike}
+    )
+    out = tmp_path_factory.mktemp("study")
+    return linertwin.study(
+        case, out=out, alphas=[0, 1], scenarios=scenario, replications=3, weeks=8, workers=1
+    )
+
+
+@pytest.fixture(scope="module")
+def hardening(study):
+    plain = study.batch.plans["baseline-a1"]
+    padded = linertwin.Constraints(name="padded", slack_hours_per_call=40)
+    plans = [plain, linertwin.plan(plain.case, alpha=1, constraints=padded)]
+    return SimpleNamespace(
+        confirmation=linertwin.batch(
+            plans, scenarios=study.batch.scenarios.values(), replications=2, weeks=8, workers=1
+        ),
+        plan=plans[1],
+        baseline=plain,
+        pairs={"baseline-a1": "padded-a1"},
+        findings=["Slack pays.", "One ship more."],
+        levers=pd.DataFrame(
+            {"lever": ["slack"], "generalised_cost_per_teu": [1.0], "saving_share": [0.125]}
+        ),
+        command="linertwin harden",
+    )
+
+
+def test_names_stay_text_in_the_page_and_its_figures(study):
+    page = Page(study.report)
+    assert not {"script", "b"} & page.tags
+    assert all(address.startswith(("data:", "#")) for address in page.addresses)
+    assert all(name in page.text for name in NAMES.values())
+    drawn = [text for drawing in page.drawings for text in texts(drawing)]
+    assert {NAMES["B"], NAMES["C"], "baseline under $a$ <b>"} <= set(drawn)
+    assert any(text.startswith("<script>") for text in drawn)
+
+
+def test_names_stay_text_in_the_exports(study):
+    cells = openpyxl.load_workbook(study.folder / "tables.xlsx")["service"].iter_rows()
+    kinds = {x.value: x.data_type for row in cells for x in row if x.value in NAMES.values()}
+    assert kinds == dict.fromkeys(NAMES.values(), "s")
+    table = pd.read_csv(study.folder / "tables" / "service.csv")
+    assert set(table["destination"]) == {NAMES["A"], "'=1+1", NAMES["C"]}
+
+
+def test_the_page_opens_offline_and_fits_a_phone(study, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not browser:
+        pytest.skip("chromium is not on PATH")
+    probe = tmp_path / "probe.html"
+    probe.write_text(
+        f'<iframe width="360" src="{study.report.as_uri()}" onload="const page = contentDocument; '
+        "document.title = JSON.stringify([page.documentElement.scrollWidth, "
+        "[...page.images].map(image => image.naturalWidth > 0), "
+        "contentWindow.performance.getEntriesByType('resource').length])\"></iframe>"
+    )
+    off = ("gpu", "quic", "background-networking", "component-update", "sync")
+    flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in off)]
+    flags += ["--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    width, loaded, requests = json.loads(re.search("<title>(.*)</title>", done.stdout)[1])
+    assert width <= 360
+    assert loaded == [True] * len(Page(study.report).drawings)
+    assert requests == 0
+    assert ":CONSOLE" not in done.stderr
+
+
+def test_only_our_own_page_is_replaced(study, tmp_path):
+    (page := tmp_path / "report.html").write_text("mine")
+    with pytest.raises(InputError, match="already exists"):
+        linertwin.report(study.folder, out=page)
+    assert page.read_text() == "mine"
+    with pytest.raises(InputError, match="holds no results of the twin"):
+        linertwin.report(study.folder / "frontier")
+
+
+def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
+    study, hardening, tmp_path
+):
+    page = Page(linertwin.report(study, hardened=hardening, out=tmp_path / "both.html"))
+    assert all(text in page.text for text in ("Slack pays.", "12.5%"))
+    assert {"Hardened", "padded-a1"} <= set(texts(page.drawings[0]))
+
+    def legend(figure):
+        return [text.get_text() for text in figure.legends[0].get_texts()]
+
+    assert "Hardened" in legend(figures.frontier(hardening))
+    longer = replace(hardening.confirmation, manifest=study.batch.manifest | {"weeks": 9})
+    other = SimpleNamespace(**vars(hardening) | {"confirmation": longer})
+    assert "Hardened" not in legend(figures.frontier(study, hardened=other))
+
+
+def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path):
+    page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
+    assert "Slack pays." in page.text
+    assert not re.search("best (plan )?on paper", page.text, re.IGNORECASE)
+    assert "Running padded-a1 in place of baseline-a1" in page.text.replace(" (unstable)", "")
+    assert "Planned flows: padded-a1" in [text for x in page.drawings for text in texts(x)]
+
+
+def test_constraint_sets_that_share_a_name_are_each_listed(hardening):
+    batch, padded = hardening.confirmation, hardening.plan
+    namesake = padded.model_copy(
+        update={"constraints": padded.constraints.replace(slack_hours_per_call=30)}
+    )
+    outcomes = outcomes_of(replace(batch, plans=batch.plans | {"baseline-a1": namesake}))
+    (table,) = [
+        x for x in assumptions(outcomes, "") if getattr(x, "title", "") == "Constraint sets"
+    ]
+    assert {name.note: settings.note for name, settings in table.rows} == {
+        "of baseline-a1": "slack_hours_per_call = 30",
+        "of padded-a1": "slack_hours_per_call = 40",
+    }
+
+
+def test_bridges_side_by_side_draw_a_dollar_equally_long(study):
+    drawn = share_span([figures.bridge(study, of="cost", plan=x) for x in study.batch.plans])
+    one, other = (figure.axes[0].viewLim for figure in drawn)
+    assert one.width == pytest.approx(other.width)
+    assert one.x0 != other.x0
+
+
+def test_a_long_tail_does_not_squash_the_destinations(study):
+    batch = replace(study.batch, by_pair=study.batch.by_pair.assign(p95_days=999.0))
+    (axes,) = figures.service(batch).axes
+    assert axes.get_xlim()[1] < 2.5 * batch.by_pair["days_per_teu"].max()
+    assert [text.get_text() for text in axes.texts] == ["999 d"] * 3
+
+
+def test_weekly_transit_times_are_marked_as_too_low_if_cargo_never_arrived(study):
+    def title(undelivered_teu):
+        runs = study.batch.runs.assign(undelivered_teu=undelivered_teu)
+        return figures.weekly(replace(study.batch, runs=runs)).axes[-1].get_title("left")
+
+    assert "never arrived" in title(5.0)
+    assert "never arrived" not in title(0.0)
+
+
+def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tmp_path):
+    shut = {"kind": "closure", "ports": ["A", "B", "C"], "start_day": 0, "days": "forever"}
+    scenario = linertwin.Scenario(name="shut", disruptions={"all": shut})
+    batch = linertwin.batch(
+        linertwin.plan(triangle()),
+        scenarios=scenario,
+        sweep={"disruptions.all.start_day": [0]},
+        targets="days_per_teu<=5",
+        replications=1,
+        weeks=1,
+        workers=1,
+    )
+    assert batch.runs["cost_per_teu"].isna().all()
+    page = Page(linertwin.report(batch, out=tmp_path / "report.html"))
+    assert "cannot be priced" in page.text
+    assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_a_figure_saves_in_three_formats_and_names_what_it_lacks(study):
+    figure = figures.service(study)
+    for kind, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):
+        figure.savefig(file := io.BytesIO(), format=kind)
+        assert file.getvalue().startswith(start)
+    with pytest.raises(InputError, match="Did you mean 'baseline-a1'"):
+        figures.bridge(study, plan="baselin-a1")
+    with pytest.raises(InputError, match="not a Frontier"):
+        figures.frontier(study.frontier)
+
+
+def test_crowded_labels_do_not_overlap(study):
+    plan = study.batch.plans["baseline-a1"]
+    plans = {f"candidate {number}": plan for number in range(8)}
+    batch = linertwin.batch(plans, scenarios="calm", replications=1, weeks=2, workers=1)
+    (axes,) = figures.frontier(batch).axes
+    boxes = [text.get_window_extent() for text in axes.texts if text.get_text()]
+    assert len(boxes) >= 8
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_an_extreme_point_does_not_squash_the_rest_unless_it_leads():
+    costs = [751, 775, 828, 853, 892, 959, 1035, 2002]
+    scale = scale_for(costs)
+    assert (1035 - 751) / (scale.high - scale.low) > 0.6
+    assert 1035 < scale.drawn(2002) < scale.high
+    assert scale_for(costs, keep=[2002]).drawn(2002) == 2002
+    assert scale_for(costs[:-1]).drawn(1035) == 1035
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "by_canal", "east_degrees", "southmost"),
+    [
+        ((121.5, 31.2), (-122.3, 47.6), False, 116.2, (25, 32)),  # across the Pacific
+        ((-118.3, 33.7), (-74.1, 40.7), True, 44.2, (5, 9)),  # through Panama
+        ((103.8, 1.3), (4.0, 52.0), True, -99.8, (0, 2)),  # through Suez
+        ((103.8, 1.3), (4.0, 52.0), False, -99.8, (-38, -34)),  # round the Cape
+    ],
+)
+def test_sea_legs_keep_to_the_water(start, end, by_canal, east_degrees, southmost):
+    (way,) = sea_ways(start, [end], by_canal)
+    assert way[-1, 0] - way[0, 0] == pytest.approx(east_degrees)
+    assert southmost[0] < way[:, 1].min() < southmost[1]
+    along = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
+    steps = np.linspace(0, along[-1], 400)
+    longitudes, latitudes = (np.interp(steps, along, way[:, side]) for side in (0, 1))
+    points = np.column_stack([(longitudes + 180) % 360 - 180, latitudes])
+    ashore = sum(Outline(ring).contains_points(points) for ring in geography()["land"])
+    # At this scale a canal or a strait is drawn as land.
+    passages = geography()["straits"] + geography()["canals"]
+    narrows = np.vstack([np.linspace(x[:-1], x[1:], 20).reshape(-1, 2) for x in passages])
+    is_in_narrows = np.hypot(*(points[:, None] - narrows).T).min(axis=0) < 1
+    assert ashore[~is_in_narrows].mean() < 0.01

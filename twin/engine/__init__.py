@@ -1,0 +1,1 @@
+"""The simulation itself: vessels, berths and cargo, which log what happens."""

@@ -1,0 +1,140 @@
+"""Cargo in batches: booked at its origin, queued in yards, stowed on vessels."""
+
+from bisect import insort
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Final
+
+import numpy as np
+
+from scenarios.base.schema import WEEK_HOURS
+from twin.engine.logs import Layout, Rows
+from twin.setup.clock import EPSILON
+from twin.setup.draws import Draw, Floats
+from twin.setup.network import Network, Step
+
+# A plain tuple, because a run makes a hundred thousand. Queues sort by its first field.
+#   ready:  when it can be loaded
+#   due:    the timetabled departure of the sailing that it is booked on from here
+#   start:  the same at its origin, where its transit time starts
+#   teu
+#   step:   its place in its itinerary
+#   ashore: when it was discharged here; at its origin, equal to `start`
+Batch = tuple[float, float, float, float, int, float]
+READY: Final = 0
+DUE: Final = 1
+START: Final = 2
+TEU: Final = 3
+
+# Cargo is offered to other lines once its own sailing is this much overdue.
+REROUTE_AFTER_HOURS = 24.0
+
+# A queue to load from, the legs of its ride, the call where that ends, and the most TEU to take.
+Loading = tuple[list[Batch], int, int, float]
+# Cargo on board that will transship: its start, its TEU and its next step.
+Onward = tuple[float, float, int]
+
+# A batch's ride, as logged: the batch without `ready`, and the rows of the vessel's log of calls
+# where the ride starts and ends.
+RIDE = Layout(due="d", start="d", teu="d", step="q", ashore="d", board="q", leave="q")
+_pack_ride = RIDE.pack
+
+
+class Hold:
+    """What one vessel carries, and has carried.
+
+    A batch is logged as it boards. Most need no further thought, so only the TEU are kept for
+    each call ahead, and the batches that will transship there.
+    """
+
+    __slots__ = ("_steps", "log", "onward", "teu")
+
+    def __init__(self, calls: int, steps: list[Step]) -> None:
+        self._steps = steps
+        self.teu = [0.0] * calls
+        self.onward: list[list[Onward]] = [[] for _ in range(calls)]
+        self.log = bytearray()
+
+    def load(self, loadings: Iterable[Loading], ready_by: float, row: int) -> float:
+        """Take ready cargo off the front of each queue, splitting the last batch. Returns TEU."""
+        loaded, log, steps = 0.0, self.log, self._steps
+        for queue, legs, leave, room in loadings:
+            left, end = room, row + legs
+            while queue and left > EPSILON:
+                ready, due, start, teu, step, ashore = queue[0]
+                if ready > ready_by:
+                    break
+                if teu > left + EPSILON:
+                    queue[0] = (ready, due, start, teu - left, step, ashore)
+                    teu = left
+                else:
+                    del queue[0]
+                left -= teu
+                log += _pack_ride(due, start, teu, step, ashore, row, end)
+                if (onward := steps[step].onward) >= 0:
+                    self.onward[leave].append((start, teu, onward))
+            self.teu[leave] += (teu := room - left)
+            loaded += teu
+        return loaded
+
+    @property
+    def rides(self) -> Rows:
+        """A view of the log, which cannot grow until the view is let go."""
+        return RIDE.rows(self.log)
+
+    def carry_past(self, index: int, row: int, new_step: Callable[[int], int]) -> None:
+        """Keep a call's cargo on board for the next one, each batch on a new step."""
+        rides, landing = self.rides, (index + 1) % len(self.teu)
+        for at in np.flatnonzero(rides["leave"] == row):
+            start, teu, old = rides[["start", "teu", "step"]][at].item()
+            step = new_step(old)
+            rides["step"][at], rides["leave"][at] = step, row + 1
+            if (onward := self._steps[step].onward) >= 0:
+                self.onward[landing].append((start, teu, onward))
+        self.teu[landing] += self.teu[index]
+        self.teu[index], self.onward[index] = 0.0, []
+
+
+class Yards:
+    """All cargo ashore, in one first-in, first-out queue for each ride."""
+
+    def __init__(self, network: Network, dwell: Mapping[str, Draw]) -> None:
+        self._dwell = dwell
+        self.queues: list[list[Batch]] = [[] for _ in network.queue_calls]
+        # Forwarding adds steps, so each run has its own list.
+        self.steps: list[Step] = list(network.steps)
+        self.booked_teu: dict[int, float] = {}
+        self._first_steps = [booking.step for booking in network.bookings]
+        firsts = [self.steps[step] for step in self._first_steps]
+        self._first_queues = [self.queues[first.queue] for first in firsts]
+        self._pairs = np.array([first.pair for first in firsts])
+        self._bookings = np.array(
+            [
+                (booking.teu, booking.depart_hour, booking.loading_hours, first.depart_hours)
+                for booking, first in zip(network.bookings, firsts, strict=True)
+            ]
+        ).T
+
+    def book(self, week: int, factors: Floats) -> None:
+        """Book a week's demand, scaled for each origin and destination."""
+        planned_teu, depart_hour, loading_hours, due_hours = self._bookings
+        hour = week * WEEK_HOURS + depart_hour
+        columns = hour - loading_hours, hour + due_hours, hour, planned_teu * factors[self._pairs]
+        ready, due, start, teu = (column.tolist() for column in columns)
+        batches = zip(ready, due, start, teu, self._first_steps, start, strict=True)
+        for queue, batch in zip(self._first_queues, batches, strict=True):
+            if batch[3] > 0.0:
+                insort(queue, batch)
+        self.booked_teu[week] = sum(teu)
+
+    def transship(self, cargo: list[Onward], port: str, hour: float) -> None:
+        """Move cargo that came ashore at `hour` to the queues of its next rides."""
+        steps, queues, dwell = self.steps, self.queues, self._dwell[port]
+        for start, teu, step in cargo:
+            to = steps[step]
+            due = start + to.depart_hours
+            insort(queues[to.queue], (hour + dwell(hour), due, start, teu, step, hour))
+        cargo.clear()
+
+    def batches(self) -> Iterator[Batch]:
+        for queue in self.queues:
+            yield from queue

@@ -1,0 +1,71 @@
+"""A vessel's master, who tells the policy what is known and checks its answers."""
+
+import math
+
+from scenarios.base.errors import InputError
+from twin.engine.cargo import Hold
+from twin.policies import Policy, Situation
+from twin.setup.disruptions import WorkCalendar
+from twin.setup.network import PortCall, Service
+
+
+class Master:
+    def __init__(self, policy: Policy, service: Service) -> None:
+        self._policy, self._line = policy, service.line.name
+        run, speed, top_speed = service.run, service.line.speed_knots, service.top_speed_knots
+        won_hours = run.distance_nm / speed - run.distance_nm / top_speed
+        self._standing = service.slack_hours + won_hours, service.cycle_hours, speed, top_speed
+        self._hours_per_teu = run.cycle_hours_per_teu
+        self.limits_extras = type(policy).extra_teu is not Policy.extra_teu
+
+    def speed_knots(
+        self, stop: PortCall, calendar: WorkCalendar | None, hour: float, late_hours: float
+    ) -> float:
+        """For the leg to `stop`, which starts at `hour`."""
+        known = self._situation(stop, hour, late_hours)
+        planned = known.planned_speed_knots
+        if calendar:
+            closed, left = calendar.outlook(hour, hour + known.distance_nm / planned)
+            known = known._replace(closed_hours=closed, reopens_in_hours=left)
+        wanted = self._number("speed_knots", self._policy.speed_knots(known))
+        return min(max(wanted, planned), known.top_speed_knots)
+
+    def slips(self, stop: PortCall, hour: float, late_hours: float) -> bool:
+        return self._policy.slip(self._situation(stop, hour, late_hours))
+
+    def omits(
+        self,
+        stop: PortCall,
+        calendar: WorkCalendar,
+        hour: float,
+        late_hours: float,
+        hold: Hold,
+        forward_hours: float,
+    ) -> bool:
+        closed, left = calendar.outlook(hour, hour)
+        known = self._situation(stop, hour, late_hours)._replace(
+            closed_hours=closed,
+            reopens_in_hours=left,
+            aboard_teu=sum(hold.teu),
+            forward_teu=hold.teu[stop.index],
+            forward_hours=forward_hours,
+        )
+        return self._policy.omit(known)
+
+    def extra_teu(self, stop: PortCall, hour: float, late_hours: float) -> float:
+        known = self._situation(stop, hour, late_hours)
+        return self._number("extra_teu", self._policy.extra_teu(known))
+
+    def reroutes(self, stop: PortCall, hour: float, late_hours: float) -> bool:
+        return self._policy.reroute(self._situation(stop, hour, late_hours))
+
+    def _situation(self, stop: PortCall, hour: float, late_hours: float) -> Situation:
+        leg = stop.inbound.distance_nm, self._hours_per_teu
+        return Situation(hour, self._line, stop.port, late_hours, *self._standing, *leg)
+
+    def _number(self, decision: str, answer: float) -> float:
+        """A NaN from a user's policy would corrupt the clock without a word."""
+        if not isinstance(answer, int | float) or math.isnan(answer):
+            name = self._policy.name
+            raise InputError(f"Policy '{name}': {decision} gave {answer!r}. Return a number.")
+        return float(answer)

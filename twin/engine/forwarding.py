@@ -1,0 +1,108 @@
+"""Getting cargo to its destination after a vessel has carried it past a closed port.
+
+Forwarded cargo has no slots of its own. It stands by for spare ones on any line between the
+ports of its new path.
+"""
+
+import heapq
+from collections import defaultdict
+from itertools import pairwise
+
+from scenarios.base.schema import WEEK_HOURS
+from twin.engine.cargo import TEU, Hold, Yards
+from twin.setup.clock import EPSILON
+from twin.setup.network import Network, PortCall, Step
+
+Path = tuple[str, ...]
+
+
+class Forwarding:
+    def __init__(self, network: Network, yards: Yards) -> None:
+        self._network, self._yards = network, yards
+        # By port, then next port: the queue of forwarded cargo.
+        self.standby: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        self._hours: defaultdict[str, dict[str, float]] = defaultdict(dict)
+        self._spare_teu: defaultdict[tuple[str, str], float] = defaultdict(float)
+        self._paths: dict[tuple[str, str], dict[str, Path]] = {}
+        self._steps: dict[tuple[int, str, str], int] = {}
+
+    def estimate(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> float | None:
+        """Mean extra hours for the cargo bound for a closed port, or None if some has no way."""
+        steps, pairs = self._yards.steps, self._network.pairs
+        by_destination: defaultdict[str, float] = defaultdict(float)
+        rides = hold.rides
+        for step, teu in rides[["step", "teu"]][rides["leave"] == row].tolist():
+            if self._rejoining(step, landing.port) is None:
+                by_destination[pairs[steps[step].pair][1]] += teu
+        teu_hours = 0.0
+        for destination, teu in by_destination.items():
+            if not (path := self._paths_from(landing.port, closed.port).get(destination)):
+                return None
+            ahead = sum(by_destination.values())
+            for here, there in pairwise(path):
+                if (queue := self.standby[here].get(there)) is not None:
+                    ahead += sum(batch[TEU] for batch in self._yards.queues[queue])
+                queueing = WEEK_HOURS * ahead / self._spare_teu[here, there]
+                teu_hours += teu * (self._hours[here][there] + queueing)
+        return teu_hours / max(hold.teu[closed.index], EPSILON)
+
+    def carry_past(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> None:
+        """Keep a closed port's cargo on board for the next call, with new itineraries."""
+        hold.carry_past(closed.index, row, lambda old: self._step(old, closed.port, landing.port))
+
+    def _rejoining(self, step: int, port: str) -> int | None:
+        """The step that ends at `port`, if the itinerary goes there anyway."""
+        while step >= 0 and self._yards.steps[step].port != port:
+            step = self._yards.steps[step].onward
+        return step if step >= 0 else None
+
+    def _step(self, old: int, closed: str, landing: str) -> int:
+        if (rejoining := self._rejoining(old, landing)) is not None:
+            return rejoining
+        if (old, closed, landing) not in self._steps:
+            steps, was = self._yards.steps, self._yards.steps[old]
+            path = self._paths_from(landing, closed)[self._network.pairs[was.pair][1]]
+            self._steps[old, closed, landing] = len(steps)
+            # It is overdue from the time when it should have been ashore at the closed port.
+            hours = was.ashore_hours
+            queues = [was.queue, *(self._queue(*hop) for hop in pairwise(path))]
+            for position, (queue, port) in enumerate(zip(queues, path, strict=True), start=1):
+                onward = len(steps) + 1 if position < len(path) else -1
+                steps.append(Step(queue, port, onward, was.pair, hours, hours))
+        return self._steps[old, closed, landing]
+
+    def _queue(self, here: str, there: str) -> int:
+        if there not in self.standby[here]:
+            self.standby[here][there] = len(self._yards.queues)
+            self._yards.queues.append([])
+        return self.standby[here][there]
+
+    def _paths_from(self, start: str, closed: str) -> dict[str, Path]:
+        """The quickest paths over lines with slots to spare, never changing at the closed port."""
+        if not self._spare_teu:
+            self._survey()
+        if (start, closed) not in self._paths:
+            paths: dict[str, Path] = {}
+            frontier: list[tuple[float, Path]] = [(0.0, (start,))]
+            while frontier:
+                hours, path = heapq.heappop(frontier)
+                if (here := path[-1]) in paths:
+                    continue
+                paths[here] = path
+                if here != closed:
+                    for there, more in self._hours[here].items():
+                        heapq.heappush(frontier, (hours + more, (*path, there)))
+            self._paths[start, closed] = paths
+        return self._paths[start, closed]
+
+    def _survey(self) -> None:
+        for call in self._network.calls:
+            departures = call.service.run.vessel.departures_per_week
+            for port, (legs, hours) in call.reach.items():
+                spare = min(call.spare_teu[:legs]) * departures
+                if spare >= 1:
+                    self._spare_teu[call.port, port] += spare
+                    hours += call.call.port.transship_hours
+                    self._hours[call.port][port] = min(
+                        hours, self._hours[call.port].get(port, hours)
+                    )

@@ -1,0 +1,170 @@
+"""One replication's world: its ports, their berths and randomness, and the cargo ashore."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import simpy
+
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.case import Mode
+from scenarios.inputs.scenario import Everyday, Scenario
+from twin.engine.berths import Berths
+from twin.engine.cargo import DUE, READY, REROUTE_AFTER_HOURS, Batch, Loading, Yards
+from twin.engine.forwarding import Forwarding
+from twin.policies import Policy
+from twin.setup.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
+from twin.setup.disruptions import Episode, WorkCalendar, draw_episodes
+from twin.setup.draws import Draw, Floats, Randomness
+from twin.setup.network import Network, PortCall
+
+# Another line's queue, the legs of the shortest ride that would help it, and its own call.
+Neighbour = tuple[list[Batch], int, PortCall]
+
+
+@dataclass(slots=True)
+class Terminal:
+    """A port as ships, or as trains, find it."""
+
+    travel_time: Draw
+    entry_wait: Draw
+    handling_time: Draw
+    berths: Berths | None
+    calendar: WorkCalendar | None
+
+
+@dataclass(slots=True)
+class Visit:
+    """One call of one line, tied to this replication's terminal and queues."""
+
+    stop: PortCall
+    terminal: Terminal
+    delays: list[Episode]  # that may lengthen its entry, a canal's on the way included
+    can_load: bool
+    booked: list[Loading]
+    neighbours: list[Neighbour]
+    # Queues that could use spare slots once this field of their first batch is so many hours old.
+    watched: list[tuple[list[Batch], int, float]]
+
+    def leaves_cargo(self, hour: float) -> bool:
+        """A quick look after the booked slots are filled. If False, spare ones are of no use."""
+        for queue, since, hours in self.watched:
+            if queue and queue[0][since] <= hour - hours:
+                return True
+        return False
+
+    def left_behind(self, hour: float) -> list[Neighbour]:
+        """Other lines' queues that hold overdue cargo."""
+        overdue, found = hour - REROUTE_AFTER_HOURS, []
+        for neighbour in self.neighbours:
+            if (queue := neighbour[0]) and queue[0][DUE] <= overdue:
+                found.append(neighbour)
+        return found
+
+    def entry_hours(self, left: float, arrived: float) -> float:
+        """The planned entry, as disruptions lengthen it."""
+        rules = [
+            e.rule for e in self.delays if e.covers(left if e.rule.kind == "canal" else arrived)
+        ]
+        least = max([self.stop.call.entry_hours, *(rule.entry_hours or 0.0 for rule in rules)])
+        return least + sum(rule.extra_hours or 0.0 for rule in rules)
+
+
+class World:
+    def __init__(
+        self,
+        network: Network,
+        scenario: Scenario,
+        everyday: dict[str, Everyday],
+        policy: Policy,
+        horizon: Horizon,
+        randomness: Randomness,
+    ) -> None:
+        case = network.plan.case
+        self.network, self.policy, self.horizon = network, policy, horizon
+        self.is_running = True
+        longest_cycle = max((service.cycle_hours for service in network.services), default=0.0)
+        self.env = simpy.Environment(horizon.start_hour - longest_cycle - WEEK_HOURS)
+        self.episodes = draw_episodes(case, scenario, randomness, horizon)
+        self._canal_delays = [
+            e for e in self.episodes if e.rule.kind == "canal" and e.rule.extra_hours
+        ]
+        self.payload_limits = [e for e in self.episodes if e.rule.max_load_factor]
+        self._at_port: defaultdict[str, list[Episode]] = defaultdict(list)
+        for episode in self.episodes:
+            if episode.rule.kind != "canal":
+                self._at_port[episode.place].append(episode)
+
+        self._everyday, self._randomness = everyday, randomness
+        self.terminals = {
+            (port, mode): self._terminal(port, mode, scenario.berth_limits)
+            for port, mode in dict.fromkeys(
+                (c.port, c.service.run.route.mode) for c in network.calls
+            )
+        }
+        dwell = {
+            code: randomness.draws("dwell", code, everyday[code].dwell, port.dwell_hours)
+            for code, port in case.port.items()
+        }
+        self.yards = Yards(network, dwell)
+        self.forwarding = Forwarding(network, self.yards)
+        self._demand_factors = self._draw_demand()
+        self.visits = {
+            service: [self._visit(stop) for stop in service.stops] for service in network.services
+        }
+
+    def book(self, week: int) -> None:
+        self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS])
+
+    def _visit(self, stop: PortCall) -> Visit:
+        queues, mode = self.yards.queues, stop.service.run.route.mode
+        here = self._at_port[stop.port] if mode == "sea" else []
+        delays = [e for e in here if e.rule.kind == "longer-entry"]
+        delays += [e for e in self._canal_delays if e.place in stop.inbound.canals]
+        booked = [(queues[queue], legs, leave, teu) for queue, legs, leave, teu in stop.allotments]
+        # A policy that never reroutes need not be shown other lines' cargo.
+        reroutes = type(self.policy).reroute is not Policy.reroute
+        neighbours = [
+            (queues[queue], legs, self.network.queue_calls[queue])
+            for queue, legs in stop.neighbours.items()
+            if reroutes and stop.has_room(legs)
+        ]
+        watched: list[tuple[list[Batch], int, float]] = [
+            *(
+                (queues[a.queue], READY, -EPSILON)
+                for a in stop.allotments
+                if stop.has_room(a.legs, a.teu)
+            ),
+            *((queue, DUE, REROUTE_AFTER_HOURS) for queue, _, _ in neighbours),
+        ]
+        can_load = bool(stop.allotments or stop.neighbours)
+        terminal = self.terminals[stop.port, mode]
+        return Visit(stop, terminal, delays, can_load, booked, neighbours, watched)
+
+    def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
+        laws, draws, episodes = self._everyday[port], self._randomness.draws, self._at_port[port]
+        by_sea = mode == "sea"
+        berths = self.network.plan.case.port[port].berths if by_sea and berth_limits else None
+        return Terminal(
+            travel_time=draws(
+                f"{mode} travel", port, laws.sailing_time if by_sea else laws.rail_time, 1.0
+            ),
+            entry_wait=draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0),
+            handling_time=draws(f"{mode} handling", port, laws.handling_time, 1.0),
+            berths=Berths(self.env, berths) if berths else None,
+            calendar=WorkCalendar(episodes, mode) or None,
+        )
+
+    def _draw_demand(self) -> Floats:
+        """Cargo over the planned, by week of the calendar and by origin and destination."""
+        week_hours = self._randomness.weeks * WEEK_HOURS
+        factors = np.ones((len(week_hours), len(self.network.pairs)))
+        for pair, (origin, destination) in enumerate(self.network.pairs):
+            if law := self._everyday[origin].demand:
+                factors[:, pair] = self._randomness.weekly("demand", origin, destination, law)
+            for surge in self._at_port[origin]:
+                if (factor := surge.rule.demand_factor) is not None:
+                    ends = np.minimum(surge.end_hour, week_hours + WEEK_HOURS)
+                    share = (ends - np.maximum(surge.start_hour, week_hours)).clip(0) / WEEK_HOURS
+                    factors[:, pair] *= 1 + (factor - 1) * share
+        return factors

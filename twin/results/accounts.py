@@ -1,0 +1,77 @@
+"""Cost and CO₂ week by week, priced from the run's own events."""
+
+import numpy as np
+
+from scenarios.inputs.tariffs import CO2_ITEMS, COST_ITEMS, UNPLANNED_ITEMS, Bill, sailing_tonnes
+from twin.results.records import Records
+from twin.setup.draws import Floats
+
+
+def weekly_bill(records: Records) -> Bill:
+    """Each item is an array over the measured weeks. A leg is paid for in the week it starts."""
+    weeks = records.horizon.weeks
+    bill = Bill(
+        {item: np.zeros(weeks) for item in COST_ITEMS + UNPLANNED_ITEMS},
+        {item: np.zeros(weeks) for item in CO2_ITEMS + UNPLANNED_ITEMS},
+    )
+    _run_vessels(records, bill)
+    _pay_dues(records, bill)
+    return bill
+
+
+def _run_vessels(records: Records, bill: Bill) -> None:
+    calls, stops = records.calls, records.network.calls
+    hour = calls.hour
+    distance_nm = calls.of_stop(stop.inbound.distance_nm for stop in stops) * calls.has_leg
+    planned_speed = calls.of_stop(stop.service.line.speed_knots for stop in stops)
+    entry_hours = calls.of_stop(stop.call.entry_hours for stop in stops)
+    sailing_hours = calls.hours("left", "arrived")
+    working_hours = calls.open_hours("berthed", "discharged") + calls.open_hours(
+        "loading", "loaded"
+    )
+
+    for name, tariff in {s.line.vessel: s.run.tariff for s in records.services}.items():
+        at = np.flatnonzero(calls.of_stop(stop.service.line.vessel == name for stop in stops))
+        left, speed, hours = hour["left"][at], calls.speed_knots[at], sailing_hours[at]
+        burnt = sailing_tonnes(tariff.vessel, speed, hours)
+        as_planned = sailing_tonnes(
+            tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
+        )
+        tariff.hire(bill, sum(service.line.vessel == name for service in records.services))
+        tariff.sail(bill, records.by_week(left, distance_nm[at]), records.by_week(left, as_planned))
+        tariff.burn(bill, "speed_up_fuel", records.by_week(left, burnt - as_planned))
+        tariff.work(bill, records.by_week(hour["berthed"][at], working_hours[at]))
+        if tariff.vessel.idle_tonnes_per_hour:
+            # Off the port or in it, neither entering as planned nor being worked.
+            end = hour["departed"][at]
+            start = np.minimum(hour["arrived"][at] + entry_hours[at] * calls.has_leg[at], end)
+            idle_share = 1 - working_hours[at] / np.maximum(end - start, 1e-9)
+            tariff.wait(bill, records.spread_by_week(start, end, idle_share.clip(0)))
+
+
+def _pay_dues(records: Records, bill: Bill) -> None:
+    calls, stops, rides = records.calls, records.network.calls, records.rides
+    left, berthed = calls.hour["left"], calls.hour["berthed"]
+
+    def pay(item: str, hours: Floats, usd: Floats) -> None:
+        bill.charge(item, records.by_week(hours, usd))
+
+    aboard, _, _ = records.on_board(rides.teu)
+    pay("calls", berthed, calls.of_stop(s.call.call_usd for s in stops) * ~calls.omitted)
+    pay("canal_transits", left, calls.of_stop(s.inbound.canal_usd for s in stops) * calls.has_leg)
+    pay("canal_cargo", left, calls.of_stop(s.inbound.canal_usd_per_teu for s in stops) * aboard)
+
+    ports = [stop.call.port for stop in stops]
+    loaded = records.by_call(records.board, rides.teu * rides.is_at_origin)
+    delivered = records.by_call(records.leave, rides.teu * records.is_delivered)
+    transshipped = records.by_call(records.leave, rides.teu * records.is_transshipped)
+    landed = calls.hour["discharged"]
+    pay(
+        "handling", calls.hour["loading"], loaded * calls.of_stop(p.load_usd_per_teu for p in ports)
+    )
+    pay("handling", landed, delivered * calls.of_stop(p.discharge_usd_per_teu for p in ports))
+    pay(
+        "transshipment",
+        landed,
+        transshipped * calls.of_stop(p.transship_usd_per_teu for p in ports),
+    )

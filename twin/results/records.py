@@ -1,0 +1,161 @@
+"""What a run logged, as flat arrays: one row for each call, and one for each batch's ride."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.base.schema import WEEK_HOURS
+from twin.engine.cargo import RIDE
+from twin.engine.vessel import CALL, Vessel
+from twin.engine.world import World
+from twin.setup.clock import EPSILON
+from twin.setup.draws import Floats
+
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+def week_of(hours: Floats) -> Ints:
+    return np.floor((hours + EPSILON) / WEEK_HOURS).astype(np.intp)
+
+
+class Calls:
+    """Every call of every vessel, vessel by vessel. Times are cut off at the run's limit.
+
+    In order, a vessel has `left` the call before, `arrived` off the port, `entered` it, is `ready`
+    for a berth, has `berthed` and `discharged`, is `due` to load, is `loading`, has `loaded`, and
+    has `departed`.
+    """
+
+    def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
+        stops, limit = world.network.calls, world.horizon.limit_hour
+        log = CALL.columns(vessel.log for vessel in fleet)
+        counts = [vessel.calls_made for vessel in fleet]
+        self.first_rows = np.cumsum([0, *counts])
+        self.vessel = np.repeat(np.arange(len(fleet)), counts)
+        self.stop = log["call"]
+        self.omitted = log["omitted"] > 0
+        self.speed_knots = log["speed_knots"]
+        self.has_leg = np.ones(len(self.stop), dtype=bool)
+        self.has_leg[self.first_rows[:-1]] = False
+        self.window = log["slot_in"] + self.of_stop(stop.berth_hour for stop in stops)
+        self.late_hours = log["berthed"] - self.window
+        self.is_complete = log["departed"] <= limit
+        self.has_arrived = log["arrived"] <= limit
+        self.has_discharged = log["discharged"] <= limit
+
+        load_hour = log["slot_out"] + self.of_stop(stop.load_hour for stop in stops)
+        log["ready"] = np.maximum(log["entered"], self.window)
+        log["due"] = np.clip(load_hour, log["discharged"], log["loading"])
+        log["left"] = np.where(self.has_leg, np.roll(log["departed"], 1), log["arrived"])
+        self.hour: dict[str, Floats] = {mark: np.minimum(log[mark], limit) for mark in MARKS}
+
+        self._closed_until: dict[str, Floats] = {
+            mark: np.zeros(len(self.stop)) for mark in MARKS[3:-1]
+        }
+        for (port, mode), terminal in world.terminals.items():
+            if terminal.calendar:
+                here = [s.port == port and s.service.run.route.mode == mode for s in stops]
+                at = np.flatnonzero(np.array(here)[self.stop])
+                for mark, closed in self._closed_until.items():
+                    closed[at] = terminal.calendar.closed_hours_until(self.hour[mark][at])
+
+    def of_stop(self, values: Iterable[float]) -> Floats:
+        """A figure given for each timetabled call, looked up for each logged one."""
+        return np.asarray(np.fromiter(values, dtype=np.float64)[self.stop])
+
+    def hours(self, start: str, end: str) -> Floats:
+        return self.hour[end] - self.hour[start]
+
+    def closed_hours(self, start: str, end: str) -> Floats:
+        return self._closed_until[end] - self._closed_until[start]
+
+    def open_hours(self, start: str, end: str) -> Floats:
+        return self.hours(start, end) - self.closed_hours(start, end)
+
+
+MARKS = (
+    "left",
+    "arrived",
+    "entered",
+    "ready",
+    "berthed",
+    "discharged",
+    "due",
+    "loading",
+    "loaded",
+    "departed",
+)
+
+
+class Cargo:
+    """Batches as columns."""
+
+    def __init__(self, world: World, columns: Iterable[Floats]) -> None:
+        self.due, self.start, self.teu, step, ashore = columns
+        steps, horizon = world.yards.steps, world.horizon
+        self.step = step.astype(np.intp, copy=False)
+        self.pair = np.array([step.pair for step in steps], dtype=np.intp)[self.step]
+        self.is_last_ride = np.array([step.onward < 0 for step in steps], dtype=bool)[self.step]
+        self.is_at_origin = ashore == self.start
+        self.ashore = np.minimum(ashore, horizon.limit_hour)
+        self.week = week_of(self.start)
+        self.measured_teu = self.teu * ((self.week >= 0) & (self.week < horizon.weeks))
+
+
+class Records:
+    def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
+        self.network, self.horizon = world.network, world.horizon
+        self.measured_episodes = [
+            e for e in world.episodes if e.end_hour > 0 and e.start_hour < world.horizon.end_hour
+        ]
+        self.booked_teu = world.yards.booked_teu
+        self.services = [vessel.service for vessel in fleet]
+        self.blanked_hours = {v.service: v.sailings.blanked_hours for v in fleet}
+        self.calls = Calls(world, fleet)
+
+        logs = [vessel.hold.log for vessel in fleet]
+        rides = RIDE.columns(logs)
+        counts = [RIDE.count(log) for log in logs]
+        first = np.repeat(self.calls.first_rows[:-1], counts)
+        end = np.repeat(self.calls.first_rows[1:], counts)
+        board, leave = first + rides.pop("board"), first + rides.pop("leave")
+        self.rides = Cargo(world, rides.values())
+        self.board: Ints = board
+        self.is_ashore: Flags = leave < end
+        # Whatever is still on board at the end counts as riding to the vessel's last call.
+        self.leave: Ints = np.minimum(leave, end - 1)
+        self.waiting = Cargo(world, np.array(list(world.yards.batches())).reshape(-1, 6).T[1:])
+
+        landed = self.is_ashore & self.calls.has_discharged[self.leave]
+        self.is_delivered: Flags = landed & self.rides.is_last_ride
+        self.is_transshipped: Flags = landed & ~self.rides.is_last_ride
+        self.landed_hour = self.calls.hour["discharged"][self.leave]
+
+    def by_call(self, rows: Ints, teu: Floats) -> Floats:
+        return np.bincount(rows, teu, minlength=len(self.calls.stop)).astype(np.float64)
+
+    def on_board(self, teu: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each call, how much of `teu` arrives on board, is discharged, and is loaded."""
+        ended = self.by_call(self.leave, teu)
+        loaded = self.by_call(self.board, teu)
+        discharged = self.by_call(self.leave, teu * self.is_ashore)
+        return np.cumsum(loaded - ended) - loaded + ended, discharged, loaded
+
+    def by_week(self, hours: Floats, amounts: Floats) -> Floats:
+        """Amounts summed by the measured week that their hours fall in."""
+        weeks = self.horizon.weeks
+        bins = np.clip(week_of(hours), -1, weeks) + 1
+        return np.bincount(bins, amounts, minlength=weeks + 2)[1:-1].astype(np.float64)
+
+    def spread_by_week(self, start: Floats, end: Floats, weights: Floats | float = 1.0) -> Floats:
+        """Weighted hours of many spans that fall within each measured week."""
+
+        def hours_after(hour: Floats) -> Floats:
+            hour = np.clip(hour, 0, self.horizon.end_hour)
+            counts = self.by_week(hour, weights * np.ones_like(hour))
+            in_week = self.by_week(hour, weights * (WEEK_HOURS * (week_of(hour) + 1) - hour))
+            return in_week + WEEK_HOURS * (np.cumsum(counts) - counts)
+
+        return np.maximum(0.0, hours_after(start) - hours_after(end))

@@ -1,0 +1,308 @@
+"""The result of one run."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scenarios.base.files import PathLike
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.scenario import Scenario
+from scenarios.inputs.tariffs import Bill, generalised_cost_per_teu
+from scenarios.plans.plan import MEASURES
+from twin.results import tables
+from twin.results.accounts import weekly_bill
+from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
+from twin.results.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
+from twin.results.records import Records
+from twin.results.verdicts import FEWEST_WEEKS, NOTHING_TEU, Usual, is_stable, recovery, rise_days
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABLES = ("weekly", "by_pair", "by_line", "by_port")
+FIGURES = (
+    *MEASURES,
+    "co2_tonnes_per_teu",
+    "p95_days",
+    "booked_teu",
+    "delivered_teu",
+    "undelivered_teu",
+    "delivered_teu_per_week",
+    "transshipped_teu_per_week",
+    "on_time_share",
+    "within_promise_share",
+    "peak_backlog_teu",
+    "blank_sailings",
+    "omitted_calls",
+    "rise_days",
+    "stable",
+    "recovered",
+    "weeks_to_recover",
+)
+
+
+class Run:
+    """What a plan delivered in one replication.
+
+    Transit times are of the cargo booked in the measured weeks. Cost and CO₂ are those incurred
+    in these weeks, and cost is divided by the TEU delivered in them. A figure that does not
+    exist, such as the cost per TEU when nothing arrived, is NaN.
+    """
+
+    def __init__(
+        self,
+        records: Records,
+        scenario: Scenario,
+        policy: str,
+        seed: int,
+        replication: int,
+        usual: Callable[[], Usual],
+    ) -> None:
+        self._records, self._journeys = records, Journeys(records)
+        self.plan, self.scenario, self.policy = records.network.plan, scenario, policy
+        self.seed, self.replication, self.weeks = seed, replication, records.horizon.weeks
+        journeys, rides, predicted = self._journeys, records.rides, self.plan.predicted
+
+        self._bill = weekly_bill(records)
+        self._delivered = records.by_week(records.landed_hour, rides.teu * records.is_delivered)
+        self._transshipped = records.by_week(
+            records.landed_hour, rides.teu * records.is_transshipped
+        )
+        self._days = journeys.days_by_booking_week()
+        self._in_transit = in_transit_teu(records)
+        self._run_usual = usual
+        self._backlog = journeys.backlog_teu_by_day()
+        week = Bill(
+            {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
+            {item: float(tonnes.mean()) for item, tonnes in self._bill.co2_tonnes.items()},
+        )
+        weekly_teu = float(self._delivered.mean())
+
+        self.cost_by_item: dict[str, float] = week.usd
+        self.co2_by_item: dict[str, float] = week.co2_tonnes
+        self.cost_per_teu = week.total_usd / (weekly_teu or math.nan)
+        self.days_per_teu = weighted_mean(journeys.days, journeys.teu)
+        self.co2_tonnes = week.total_co2_tonnes
+        self.generalised_cost_per_teu = generalised_cost_per_teu(
+            self.plan.case,
+            self.cost_per_teu,
+            self.days_per_teu,
+            predicted.rejected_teu,
+            predicted.rejection_usd,
+        )
+        self.booked_teu = sum(records.booked_teu[week] for week in range(self.weeks))
+        self.delivered_teu = float(journeys.teu[journeys.is_delivered].sum())
+        self.undelivered_teu = journeys.undelivered_teu
+        self.on_time_share = self._on_time_share()
+        self._looks_stable = is_stable(
+            self._days, self.undelivered_teu, is_disrupted=bool(records.measured_episodes)
+        )
+        self.peak_backlog_teu = float(self._backlog.max())
+        self.bridges = {
+            "days": time_bridge(records, self.booked_teu),
+            "cost": cost_bridge(self.plan, week, weekly_teu),
+            "co2": co2_bridge(self.plan, week),
+        }
+
+    def _on_time_share(self) -> float:
+        """Of the ships' timetabled calls, or the trains' if the plan has no ships."""
+        records = self._records
+        stops = records.network.calls
+        mode = "sea" if self.plan.ships else "rail"
+        weekly = [
+            s.service.run.vessel.departures_per_week * (s.service.run.route.mode == mode)
+            for s in stops
+        ]
+        punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
+        return float(punctual.sum() / (sum(weekly) * self.weeks))
+
+    @cached_property
+    def _usual(self) -> Usual:
+        """A second run, so it is made only if asked for."""
+        return self._run_usual()
+
+    @property
+    def stable(self) -> bool:
+        """False if the means depend on the horizon, with the disruptions or without them."""
+        episodes, end_hour = self._records.measured_episodes, self._records.horizon.end_hour
+        # A draining backlog can hide a drift, but a lasting fall in demand really can cure one.
+        factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
+        if not episodes or any(factor is not None and factor < 1 for factor in factors):
+            return self._looks_stable
+        return self._looks_stable and self._usual.is_stable
+
+    @cached_property
+    def _recovery(self) -> tuple[bool | None, float]:
+        if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
+            return None, math.nan
+        return recovery(self._in_transit, self._usual.in_transit_teu, max(ends) / WEEK_HOURS)
+
+    @property
+    def recovered(self) -> bool | None:
+        """None if no disruption fell in the measured weeks, or too late in them to tell."""
+        return self._recovery[0]
+
+    @property
+    def weeks_to_recover(self) -> float:
+        """From the end of the last disruption; NaN unless the run recovered."""
+        return self._recovery[1]
+
+    @property
+    def bridge_days(self) -> dict[str, float]:
+        """From planned to realised transit time. The parts add up to `days_per_teu`."""
+        return self.bridges["days"]
+
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        """Every headline figure as a number. A verdict is 1, 0, or NaN where there is none."""
+        records, journeys = self._records, self._journeys
+        weekly_teu = float(self._delivered.mean())
+        promised_teu = journeys.teu * np.isfinite(journeys.promised_days)
+        omitted = records.calls.omitted & tables.measured(records, records.calls.hour["berthed"])
+        return {
+            **{measure: getattr(self, measure) for measure in MEASURES},
+            "co2_tonnes_per_teu": self.co2_tonnes / (weekly_teu or math.nan),
+            "p95_days": weighted_percentile(journeys.days, journeys.teu, 0.95),
+            "booked_teu": self.booked_teu,
+            "delivered_teu": self.delivered_teu,
+            "undelivered_teu": self.undelivered_teu,
+            "delivered_teu_per_week": weekly_teu,
+            "transshipped_teu_per_week": float(self._transshipped.mean()),
+            "on_time_share": self.on_time_share,
+            "within_promise_share": weighted_mean(journeys.keeps_promise * 1.0, promised_teu),
+            "peak_backlog_teu": self.peak_backlog_teu,
+            "blank_sailings": float(sum(tables.blank_sailings(records))),
+            "omitted_calls": float(omitted.sum()),
+            "rise_days": rise_days(self._days),
+            "stable": float(self.stable),
+            "recovered": math.nan if self.recovered is None else float(self.recovered),
+            "weeks_to_recover": self.weeks_to_recover,
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must know before using this run's means."""
+        notes, records = [], self._records
+        if not self.booked_teu:
+            notes.append("No cargo was booked in the measured weeks, so nothing can be judged.")
+        elif self.undelivered_teu > NOTHING_TEU:
+            notes.append(
+                f"Unstable: {self.undelivered_teu:,.0f} TEU had not arrived "
+                f"{self._records.horizon.run_out_weeks} weeks after the last measured week. Their "
+                "age is counted, so the mean transit time is a lower bound."
+            )
+        elif not self._looks_stable:
+            notes.append(
+                f"Unstable: transit time rose by {rise_days(self._days):.1f} days over "
+                f"{self.weeks} weeks and had not settled, so its mean depends on the horizon."
+            )
+        elif not self.stable:
+            notes.append(
+                "Unstable: transit time does not settle even without the disruptions, whose "
+                "backlog hides that drift here. Its mean depends on the horizon."
+            )
+        if self.weeks < FEWEST_WEEKS:
+            notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
+        for name, rule in self.scenario.disruptions.items():
+            if rule.start_day is not None and rule.start_day >= 7 * self.weeks:
+                notes.append(f"Disruption '{name}' starts after the measured weeks. Measure more.")
+        closing_hour = (self.weeks - records.horizon.warm_up_weeks) * WEEK_HOURS
+        if any(episode.start_hour > closing_hour for episode in records.measured_episodes):
+            notes.append(
+                "A disruption starts so late that part of its cost and CO₂ falls after the "
+                "measured weeks, which can make both look low."
+            )
+        return notes
+
+    @cached_property
+    def weekly(self) -> "pd.DataFrame":
+        """By measured week, from 1. `days_per_teu` is of the cargo booked in that week."""
+        records = self._records
+        calls, stops = records.calls, records.network.calls
+        ships = calls.of_stop(stop.service.run.route.mode == "sea" for stop in stops)
+        queueing = sum(
+            records.spread_by_week(calls.hour[start], calls.hour[end], ships)
+            for start, end in (("ready", "berthed"), ("due", "loading"))
+        )
+        return tables.frame(
+            {
+                "week": np.arange(1, self.weeks + 1),
+                "booked_teu": [records.booked_teu[week] for week in range(self.weeks)],
+                "delivered_teu": self._delivered,
+                "transshipped_teu": self._transshipped,
+                "in_transit_teu": self._in_transit[1:],
+                "backlog_teu": self._backlog[6::7],
+                "ships_queueing": queueing / WEEK_HOURS,
+                "days_per_teu": self._days,
+                "cost": sum(self._bill.usd.values()),
+                "co2_tonnes": sum(self._bill.co2_tonnes.values()),
+            }
+        )
+
+    @cached_property
+    def by_pair(self) -> "pd.DataFrame":
+        """Transit time by origin and destination."""
+        return tables.by_pair(self._records, self._journeys)
+
+    @cached_property
+    def by_line(self) -> "pd.DataFrame":
+        """Punctuality, mean load on the fullest leg, blank sailings and omitted calls."""
+        return tables.by_line(self._records)
+
+    @cached_property
+    def by_port(self) -> "pd.DataFrame":
+        """Waits, berth use and volumes."""
+        return tables.by_port(self._records)
+
+    @cached_property
+    def calls(self) -> "pd.DataFrame":
+        """Every call of every vessel, in hours from the start of measuring."""
+        return tables.every_call(self._records)
+
+    @cached_property
+    def disruptions(self) -> "pd.DataFrame":
+        """Where and when disruptions struck."""
+        return tables.disruptions(self._records)
+
+    def summary(self) -> dict[str, Any]:
+        """The run's figures, as `--json` prints them."""
+        horizon = self._records.horizon
+        return {
+            "plan": self.plan.name,
+            "scenario": self.scenario.name,
+            "policy": self.policy,
+            "seed": self.seed,
+            "replication": self.replication,
+            "weeks": self.weeks,
+            "warm_up_weeks": horizon.warm_up_weeks,
+            "run_out_limit_weeks": horizon.run_out_weeks,
+            **self.figures,
+            "stable": self.stable,
+            "recovered": self.recovered,
+            "planned": {measure: getattr(self.plan, measure) for measure in MEASURES},
+            "cost_by_item": self.cost_by_item,
+            "co2_by_item": self.co2_by_item,
+            **{f"bridge_{name}": parts for name, parts in self.bridges.items()},
+            "warnings": self.warnings,
+        }
+
+    def save(self, folder: PathLike, *, calls: bool = False, overwrite: bool = False) -> None:
+        """Write the figures, the inputs and the tables; with `calls`, every call as well."""
+        from twin.results.run_files import write_run
+
+        names = [*TABLES, "disruptions", *(["calls"] if calls else [])]
+        chosen = {name: getattr(self, name) for name in names}
+        write_run(
+            Path(folder).expanduser(), self.summary(), self.plan, self.scenario, chosen, overwrite
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Run of {self.plan.name} under {self.scenario.name} with {self.policy}: "
+            f"{self.cost_per_teu:,.2f} USD/TEU, {self.days_per_teu:.2f} days "
+            f"({self.plan.days_per_teu:.2f} planned), {'stable' if self.stable else 'UNSTABLE'}>"
+        )

@@ -1,0 +1,136 @@
+"""A replication's disruptions, dated before it starts, and their effect on a port's work.
+
+The dates depend on the seed and the scenario alone, so all plans meet the same trouble.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.case import Case, Mode
+from scenarios.inputs.distributions import Days
+from scenarios.inputs.scenario import Disruption, Scenario
+from twin.setup.clock import MAX_WARM_UP_WEEKS, Horizon
+from twin.setup.draws import Floats, Randomness, values_at
+
+YEAR_HOURS = 365.25 * 24
+
+
+class Episode(NamedTuple):
+    """One occurrence of a disruption, at one port or canal."""
+
+    name: str
+    place: str
+    start_hour: float
+    end_hour: float
+    rule: Disruption
+
+    def covers(self, hour: float) -> bool:
+        return self.start_hour <= hour < self.end_hour
+
+    def is_expected(self, now: float, at: float) -> bool:
+        """Whether a carrier has reason, `now`, to think that it will be in force `at`."""
+        if self.rule.notice_days is None:
+            return self.covers(now)
+        return now >= self.start_hour - 24 * self.rule.notice_days and self.covers(at)
+
+
+def draw_episodes(
+    case: Case, scenario: Scenario, randomness: Randomness, horizon: Horizon
+) -> list[Episode]:
+    """Every episode that touches the run, cut off just after its limit."""
+    last_hour = horizon.limit_hour + 1
+    episodes = []
+    for name, rule in scenario.disruptions.items():
+        places = rule.places(case)
+        for hit in ([place] for place in places) if rule.each_port else [places]:
+            own = hit[0] if rule.each_port else ""
+            episodes += [
+                Episode(name, place, start, min(end, last_hour), rule)
+                for start, end in _dates(rule, randomness, name, own, last_hour)
+                for place in hit
+                if max(start, horizon.start_hour) < min(end, last_hour)
+            ]
+    return sorted(episodes, key=lambda episode: episode.start_hour)
+
+
+def _dates(
+    rule: Disruption, randomness: Randomness, name: str, place: str, last_hour: float
+) -> Iterator[tuple[float, float]]:
+    # Starts and lengths have a stream each, so that a sweep of one leaves the other alone.
+    starts = randomness.stream(f"start of {name}", place)
+    lengths = randomness.stream(f"length of {name}", place)
+
+    def dated(start: float) -> tuple[float, float]:
+        if isinstance(rule.days, Days):
+            return start, start + 24 * values_at(rule.days.shape(), lengths.normal(size=1)).item()
+        return start, math.inf if isinstance(rule.days, str) else start + 24 * rule.days
+
+    if rule.start_day is not None:
+        yield dated(24 * rule.start_day)
+    elif rule.per_year:
+        hour = 0.0 if rule.days == "forever" else -MAX_WARM_UP_WEEKS * WEEK_HOURS
+        while (hour := hour + starts.exponential(YEAR_HOURS / rule.per_year)) < last_hour:
+            yield dated(hour)
+
+
+def _speed_of_work(rule: Disruption, mode: Mode) -> float:
+    if rule.kind in ("strike", "closure") or (rule.kind == "rail-outage" and mode == "rail"):
+        return 0.0
+    return rule.handling_speed or 1.0
+
+
+class WorkCalendar:
+    """How fast a port works ships, or trains, from hour to hour. Overlapping slowdowns multiply."""
+
+    def __init__(self, episodes: Sequence[Episode], mode: Mode) -> None:
+        slowing = [(episode, _speed_of_work(episode.rule, mode)) for episode in episodes]
+        slowing = [(episode, speed) for episode, speed in slowing if speed < 1]
+        self.closures = [episode for episode, speed in slowing if speed == 0]
+        self._changes = sorted({h for e, _ in slowing for h in (e.start_hour, e.end_hour)})
+        # `_speeds[i]` holds until `_changes[i]`, and the last one for ever.
+        self._speeds = [1.0] * (len(self._changes) + 1)
+        for episode, speed in slowing:
+            first = bisect_right(self._changes, episode.start_hour)
+            for index in range(first, bisect_right(self._changes, episode.end_hour)):
+                self._speeds[index] *= speed
+
+    def __bool__(self) -> bool:
+        return bool(self._changes)
+
+    def opens(self, hour: float) -> float:
+        """The first time from `hour` at which the port is open."""
+        index = bisect_right(self._changes, hour)
+        while not self._speeds[index]:
+            hour = self._changes[index]
+            index += 1
+        return hour
+
+    def finishes(self, hour: float, work_hours: float) -> float:
+        index = bisect_right(self._changes, hour)
+        while work_hours > 0 and index < len(self._changes):
+            speed, until = self._speeds[index], self._changes[index]
+            if work_hours <= speed * (until - hour):
+                return hour + work_hours / speed
+            work_hours -= speed * (until - hour)
+            hour = until
+            index += 1
+        return hour + work_hours
+
+    def closed_hours_until(self, hours: Floats) -> Floats:
+        closed = np.diff(self._changes) * (np.array(self._speeds[1:-1]) == 0)
+        return np.asarray(np.interp(hours, self._changes, np.cumsum([0.0, *closed])))
+
+    def outlook(self, now: float, at: float) -> tuple[float | None, float | None]:
+        """What is known `now` of a closure `at`: its hours so far, and to go if announced."""
+        known = [episode for episode in self.closures if episode.is_expected(now, at)]
+        if not known:
+            return None, None
+        so_far = max(0.0, now - min(episode.start_hour for episode in known))
+        if any(episode.rule.notice_days is None for episode in known):
+            return so_far, None
+        return so_far, max(episode.end_hour for episode in known) - now
