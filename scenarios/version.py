@@ -1,3 +1,3 @@
 """The release, as stamped on plans and results."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

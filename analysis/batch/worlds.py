@@ -12,5 +12,6 @@ def world_of(plan: Plan) -> dict[str, object]:
         "case": (settings, tables),
         "value of time": getattr(case.settings, day_usd),
         "entry times": plan.constraints.entry_hours,
+        "closed canals": sorted(plan.constraints.closed_canals),
         "carbon price": plan.constraints.carbon_usd_per_tonne,
     }

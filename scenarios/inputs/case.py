@@ -79,7 +79,9 @@ class VesselType(Frozen):
     fuel_exponent: Annotated[Number, Field(ge=1, le=6)] = about(
         "Hourly burn follows speed to this power", default=3.0
     )
-    idle_tonnes_per_hour: Amount = about("Burn at the berth and at anchor", "t/h", default=0.0)
+    idle_tonnes_per_hour: Amount = about(
+        "Burn while entering, at the berth and at anchor", "t/h", default=0.0
+    )
     weekly_usd: Amount = about("Charter or operating cost", "USD/week", default=0.0)
     call_usd: Amount = about("Charge for a call, on top of the port's", "USD", default=0.0)
     berth_usd_per_hour: Amount = about("Charge while being worked", "USD/h", default=0.0)

@@ -60,6 +60,9 @@ class Constraints(Frozen):
         "Ports or groups; a route that calls at one cannot run", default=()
     )
     closed_routes: tuple[Name, ...] = about("Routes that cannot run", default=())
+    closed_canals: tuple[Name, ...] = about(
+        "Canals that no ship may use; it takes the next shortest way", default=()
+    )
     ships_available: dict[Name, Count] = about("By vessel type or class: most vessels", default={})
     top_speed_knots: Positive | None = about(
         "Speed limit for ships, which the twin keeps too", "knots", default=None
@@ -133,6 +136,8 @@ class Constraints(Frozen):
         yield from unknown("entry_hours", self.entry_hours, case.ports_named, "port or group")
         yield from unknown("closed_ports", self.closed_ports, case.ports_named, "port or group")
         yield from unknown("closed_routes", self.closed_routes, case.route, "route")
+        canals = (canal for leg in case.legs for canal in leg.canals)
+        yield from unknown("closed_canals", self.closed_canals, canals, "canal")
         yield from unknown("routes", self.routes, case.route, "route")
         yield from unknown("ships_available", self.ships_available, case.vessels_named, "vessel")
         ports = [*expected.wait_hours, *expected.connection_hours]

@@ -107,9 +107,12 @@ class Tariff:
         self.burn(bill, "sailing_fuel", tonnes)
         bill.charge("haulage", self.vessel.haulage_usd_per_nm * distance_nm)
 
+    def idle(self, bill: Bill, item: str, hours: Quantity) -> None:
+        self.burn(bill, item, self.vessel.idle_tonnes_per_hour * hours)
+
     def work(self, bill: Bill, hours: Quantity) -> None:
-        self.burn(bill, "port_fuel", self.vessel.idle_tonnes_per_hour * hours)
+        self.idle(bill, "port_fuel", hours)
         bill.charge("berths", self.vessel.berth_usd_per_hour * hours)
 
     def wait(self, bill: Bill, hours: Quantity) -> None:
-        self.burn(bill, "waiting_fuel", self.vessel.idle_tonnes_per_hour * hours)
+        self.idle(bill, "waiting_fuel", hours)

@@ -24,8 +24,10 @@ _STRICTEST: dict[str, Callable[[Iterable[Any]], Any]] = {
     "slack_hours_per_call": max,
     "max_load_factor": min,
     "connection_margin_hours": max,
-    "closed_ports": lambda lists: tuple(dict.fromkeys(x for names in lists for x in names)),
-    "closed_routes": lambda lists: tuple(dict.fromkeys(x for names in lists for x in names)),
+    **dict.fromkeys(
+        ("closed_ports", "closed_routes", "closed_canals"),
+        lambda lists: tuple(dict.fromkeys(x for names in lists for x in names)),
+    ),
     "ships_available": lambda tables: _by_key(tables, min),
     "entry_hours": lambda tables: _by_key(tables, max),
 }

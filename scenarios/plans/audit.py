@@ -24,7 +24,8 @@ def audit(plan: Plan) -> list[str]:
 
 def figure_problems(plan: Plan) -> list[str]:
     """The rest of the audit, for a plan that has no `reference_problems`."""
-    week = predict(plan.case, plan.constraints, plan.lines, plan.itineraries)
+    parts = plan.case, plan.constraints, plan.lines, plan.itineraries
+    week = predict(*parts, entry_fuel=plan.predicted.counts_entry_fuel)
     return [*_lines(plan), *_demand(plan), *_limits(plan, week)] or list(_totals(plan, week))
 
 

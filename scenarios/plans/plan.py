@@ -125,8 +125,15 @@ class Plan(Frozen):
             "lines": True,
             "itineraries": True,
             "case": True,
-            "constraints": {"entry_hours", "top_speed_knots", "carbon_usd_per_tonne"},
+            "constraints": {
+                "entry_hours",
+                "top_speed_knots",
+                "carbon_usd_per_tonne",
+                "closed_canals",
+            },
         }
+        if self.predicted.counts_entry_fuel:  # it decides the item that the twin puts it under
+            executed["predicted"] = {"counts_entry_fuel"}
         text = self.model_dump_json(include=executed, exclude_defaults=True)  # type: ignore[arg-type]
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 

@@ -29,6 +29,8 @@ class Prediction(Frozen):
     rejection_usd: float  # penalties and lost revenue
     penalty_usd: float
     revenue_usd: float | None = None
+    # False in plans stored by version 0.1, whose figures leave out the fuel of entering a port.
+    counts_entry_fuel: bool = False
 
     def days_per_teu_demanded(self, case: Case) -> float:
         """Mean transit time as `max_days_per_teu` counts it, rejected cargo included."""
@@ -45,13 +47,18 @@ def carried_by_pair(itineraries: Sequence[Itinerary]) -> dict[tuple[str, str], f
 
 
 def predict(
-    case: Case, constraints: Constraints, lines: Sequence[Line], itineraries: Sequence[Itinerary]
+    case: Case,
+    constraints: Constraints,
+    lines: Sequence[Line],
+    itineraries: Sequence[Itinerary],
+    *,
+    entry_fuel: bool = True,
 ) -> Prediction:
     bill = Bill(dict.fromkeys(COST_ITEMS, 0.0), dict.fromkeys(CO2_ITEMS, 0.0))
     flows = ride_flows(itineraries)
     on_board_hours = extra_hours = 0.0
     for line, rotation in zip(lines, rotations_of(case, constraints, lines), strict=True):
-        bill.add(rotation.line_bill(line.ships))
+        bill.add(rotation.line_bill(line.ships, entry_fuel=entry_fuel))
         for ride, teu in flows[line.name].items():
             bill.add(rotation.ride_bill(*ride), teu)
             on_board_hours += teu * rotation.ride_hours(*ride)
@@ -90,4 +97,5 @@ def predict(
         rejection_usd=sum(teu * rejection_usd_per_teu(demand) for demand, teu in rejected),
         penalty_usd=sum(teu * (demand.rejection_usd_per_teu or 0) for demand, teu in rejected),
         revenue_usd=sum(earned) if earned else None,
+        counts_entry_fuel=entry_fuel,
     )

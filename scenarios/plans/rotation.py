@@ -138,13 +138,15 @@ class Rotation:
                 hours += work(expected.loaded_share, call)
         return hours
 
-    def line_bill(self, ships: int) -> Bill:
+    def line_bill(self, ships: int, *, entry_fuel: bool = True) -> Bill:
         """A week of one line, before it carries anything."""
         voyage = Bill()
         hours = self.distance_nm / self.speed_knots
         tonnes = sailing_tonnes(self.vessel, self.speed_knots, hours)
         self.tariff.sail(voyage, self.distance_nm, tonnes)
         self.tariff.work(voyage, sum(call.stay_hours for call in self.calls))
+        if entry_fuel:
+            self.tariff.idle(voyage, "port_fuel", sum(call.entry_hours for call in self.calls))
         voyage.charge("calls", sum(call.call_usd for call in self.calls))
         voyage.charge("canal_transits", sum(call.canal_usd for call in self.calls))
         week = Bill()
@@ -217,7 +219,9 @@ def _call(
     case: Case, constraints: Constraints, route: Route, vessel: VesselType, port: Port, to: str
 ) -> Call:
     by_sea = route.mode == "sea"
-    for leg in case.legs_between.get((port.port, to, route.mode), []):
+    ways = case.legs_between.get((port.port, to, route.mode), [])
+    open_ways = [leg for leg in ways if set(leg.canals).isdisjoint(constraints.closed_canals)]
+    for leg in open_ways:
         fees = [fee for canal in leg.canals if (fee := _canal_fee(case, canal, vessel))]
         if _fits(vessel, leg.draft_m) and len(fees) == len(leg.canals):
             return Call(
@@ -231,4 +235,10 @@ def _call(
                 canal_usd_per_teu=sum(fee.cargo_usd_per_teu for fee in fees),
             )
     reason = f"no leg from {port.port} to {to} admits its draft and has canal fees for it"
+    if shut := [x for x in constraints.closed_canals if any(x in leg.canals for leg in ways)]:
+        other = "no other way is listed" if not open_ways else "no other way admits it"
+        reason = (
+            f"the leg from {port.port} to {to} needs {' or '.join(shut)}, which is closed, and "
+            f"{other}; add the way round to the legs"
+        )
     raise _cannot_run(route, vessel, reason)

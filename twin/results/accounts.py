@@ -25,6 +25,8 @@ def _run_vessels(records: Records, bill: Bill) -> None:
     distance_nm = calls.of_stop(stop.inbound.distance_nm for stop in stops) * calls.has_leg
     planned_speed = calls.of_stop(stop.service.line.speed_knots for stop in stops)
     entry_hours = calls.of_stop(stop.call.entry_hours for stop in stops)
+    is_planned = records.network.plan.predicted.counts_entry_fuel
+    entry_item = "port_fuel" if is_planned else "waiting_fuel"
     sailing_hours = calls.hours("left", "arrived")
     working_hours = calls.open_hours("berthed", "discharged") + calls.open_hours(
         "loading", "loaded"
@@ -42,9 +44,10 @@ def _run_vessels(records: Records, bill: Bill) -> None:
         tariff.burn(bill, "speed_up_fuel", records.by_week(left, burnt - as_planned))
         tariff.work(bill, records.by_week(hour["berthed"][at], working_hours[at]))
         if tariff.vessel.idle_tonnes_per_hour:
+            arrived, end = hour["arrived"][at], hour["departed"][at]
+            start = np.minimum(arrived + entry_hours[at] * calls.has_leg[at], end)
+            tariff.idle(bill, entry_item, records.spread_by_week(arrived, start))
             # Off the port or in it, neither entering as planned nor being worked.
-            end = hour["departed"][at]
-            start = np.minimum(hour["arrived"][at] + entry_hours[at] * calls.has_leg[at], end)
             idle_share = 1 - working_hours[at] / np.maximum(end - start, 1e-9)
             tariff.wait(bill, records.spread_by_week(start, end, idle_share.clip(0)))
 

@@ -11,6 +11,7 @@ from linertwin._cli.options import argument, option
 from scenarios.io.bundled import DEFAULT_CASE, bundled
 
 if TYPE_CHECKING:
+    from linertwin import Constraints, Scenario
     from linertwin._api.inputs import Checked, Written
 
 _CASE_PLACE = "A new folder, or a name.xlsx."
@@ -69,12 +70,19 @@ def list_bundled(json: options.Json = False) -> None:
     """List the bundled cases, constraints, scenarios and policies."""
     from twin.policies import POLICIES
 
+    cases = {name: linertwin.load_case(name) for name in bundled("cases")}
+
+    def described(thing: "Constraints | Scenario") -> str:
+        fitting = [name for name, case in cases.items() if not any(thing.problems(case))]
+        only = "" if len(fitting) == len(cases) else f"Only for {' and '.join(fitting)}. "
+        return only + thing.description
+
     kinds = {
-        "cases": {n: linertwin.load_case(n).settings.description for n in bundled("cases")},
+        "cases": {name: case.settings.description for name, case in cases.items()},
         "constraints": {
-            n: linertwin.load_constraints(n).description for n in bundled("constraints")
+            n: described(linertwin.load_constraints(n)) for n in bundled("constraints")
         },
-        "scenarios": {n: linertwin.load_scenario(n).description for n in bundled("scenarios")},
+        "scenarios": {n: described(linertwin.load_scenario(n)) for n in bundled("scenarios")},
         "policies": {name: policy.description for name, policy in POLICIES.items()},
     }
     if json:
