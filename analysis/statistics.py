@@ -72,8 +72,8 @@ def is_too_skewed(values: ArrayLike) -> bool:
     return bool(len(sample) < 25 * np.mean(offsets**3) ** 2 / np.mean(offsets**2) ** 3)
 
 
-def worst_mean(values: ArrayLike) -> float:
-    """The mean of the highest 5%. The run on the tail's edge counts in part."""
+def cvar(values: ArrayLike) -> float:
+    """Conditional value at risk: the mean of the highest 5%. The run on its edge counts in part."""
     sample = _sample(values)
     if not len(sample):
         return math.nan
@@ -89,18 +89,18 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
     return mean_interval(one - other)
 
 
-def paired_worst_difference(first: ArrayLike, second: ArrayLike, seed: int = 1) -> Estimate:
+def paired_cvar_difference(first: ArrayLike, second: ArrayLike, seed: int = 1) -> Estimate:
     """The same for the means of the worst 5%, by a percentile bootstrap of the pairs.
 
     Below `TAIL_REPLICATIONS` pairs, the interval is too narrow.
     """
     one, other = _pairs(first, second)
-    difference = worst_mean(one) - worst_mean(other)
+    difference = cvar(one) - cvar(other)
     if len(one) < 2 or math.isnan(difference):
         return Estimate(difference)
     rng = np.random.default_rng(seed)
     picks = (rng.integers(len(one), size=len(one)) for _ in range(_RESAMPLES))
-    resampled = [worst_mean(one[pick]) - worst_mean(other[pick]) for pick in picks]
+    resampled = [cvar(one[pick]) - cvar(other[pick]) for pick in picks]
     low, high = np.quantile(resampled, [_EACH_SIDE, 1 - _EACH_SIDE])
     return Estimate(difference, float(low), float(high))
 

@@ -1,5 +1,6 @@
 """Files that earlier releases wrote must open, whole, in every later one. Never regenerate them."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,17 @@ def test_a_hardening():
     assert hardening.improved
     assert hardening.pairs == {hardening.baseline.name: hardening.plan.name}
     assert len(hardening.levers) == 7
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["batch", "study", "hardening"])
+def test_what_an_earlier_twin_began_is_not_resumed_and_stays_whole(kind, tmp_path):
+    folder = tmp_path / kind
+    shutil.copytree(V1 / ("study/batch" if kind == "batch" else kind), folder)
+    before = {path: path.read_bytes() for path in folder.rglob("*.*") if path.is_file()}
+    options = {"scenarios": "normal", "replications": 3, "weeks": 4, "workers": 1, "out": folder}
+    verb = {"batch": linertwin.batch, "study": linertwin.study, "hardening": linertwin.harden}[kind]
+    with pytest.raises(linertwin.InputError, match=r"version|0\.1\.0 began.*--overwrite"):
+        verb(folder if kind == "batch" else triangle(), **options)
+    assert {path: path.read_bytes() for path in before} == before
+    linertwin.report(folder, out=tmp_path / "report.html")

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.batch.targets import Target
-from analysis.statistics import TAIL_REPLICATIONS, mean_interval, share_interval, worst_mean
+from analysis.statistics import TAIL_REPLICATIONS, cvar, mean_interval, share_interval
 from twin.batch.design import Combination, spelt
 from twin.batch.folder import repeat_command
 from twin.batch.manifest import Manifest
@@ -117,7 +117,7 @@ def _summary_row(measure: str, column: NDArray[np.float64]) -> dict[str, Any]:
         "p5": p5,
         "p50": p50,
         "p95": p95,
-        "worst5_mean": sign * worst_mean(sign * values) + 0.0,  # Adding 0 turns -0 into 0.
+        "worst5_mean": sign * cvar(sign * values) + 0.0,  # Adding 0 turns -0 into 0.
         "enough_for_tails": count >= TAIL_REPLICATIONS,
         "replications": len(column),
         "missing": len(column) - count,

@@ -58,24 +58,29 @@ def _connections(plan: Plan) -> list[tuple[int, int, float, float, float]]:
     """For each transshipment: the two lines, the TEU, the hours to spare and the headway."""
     flows = ride_flows(plan.itineraries)
     number = {line.name: index for index, line in enumerate(plan.lines)}
-    runs = [line.rotation(plan.case, plan.constraints) for line in plan.lines]
-    windows = [working_windows(run, flows[x.name]) for run, x in zip(runs, plan.lines, strict=True)]
+    rotations = [line.rotation(plan.case, plan.constraints) for line in plan.lines]
+    windows = [
+        working_windows(rotation, flows[x.name])
+        for rotation, x in zip(rotations, plan.lines, strict=True)
+    ]
     connections = []
     for itinerary in plan.itineraries:
         departure = itinerary.departure
         for ride, onward in zip(itinerary.rides, itinerary.rides[1:], strict=False):
             first, second = number[ride.line], number[onward.line]
-            line, run = plan.lines[first], runs[first]
+            line, rotation = plan.lines[first], rotations[first]
             ready = (
                 line.timetable[ride.board].depart_hour
-                + departure * run.vessel.headway_hours
-                + timetabled_ride_hours(line, run.cycle_hours(line.ships), ride.board, ride.leave)
+                + departure * rotation.vessel.headway_hours
+                + timetabled_ride_hours(
+                    line, rotation.cycle_hours(line.ships), ride.board, ride.leave
+                )
                 + windows[first][ride.leave][0]
-                + run.calls[ride.leave].port.dwell_hours
+                + rotation.calls[ride.leave].port.dwell_hours
                 + plan.constraints.connection_margin_hours
             )
             spare = plan.lines[second].timetable[onward.board].load_hour - ready + 1e-7
-            headway = runs[second].vessel.headway_hours
+            headway = rotations[second].vessel.headway_hours
             connections.append((first, second, itinerary.teu_per_week, spare, headway))
             departure = 0
     return connections

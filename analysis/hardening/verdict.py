@@ -12,9 +12,9 @@ from analysis.hardening.racing import weighted
 from analysis.hardening.result import Objective, Saving
 from analysis.statistics import (
     TAIL_REPLICATIONS,
+    cvar,
+    paired_cvar_difference,
     paired_difference,
-    paired_worst_difference,
-    worst_mean,
 )
 from analysis.wording import number
 from scenarios.plans.plan import Plan
@@ -38,8 +38,8 @@ def saving(
 
     theirs, ours = values(other), values(winner)
     on_tail = objective == "worst5"
-    lower = (paired_worst_difference if on_tail else paired_difference)(theirs, ours)
-    level = worst_mean(theirs) if on_tail else float(theirs.mean())
+    lower = (paired_cvar_difference if on_tail else paired_difference)(theirs, ours)
+    level = cvar(theirs) if on_tail else float(theirs.mean())
     figures = {
         "usd_per_teu": lower.value,
         "ci95_low": lower.low,
@@ -184,7 +184,7 @@ def _effects(batch: Batch, baseline: str, winner: str) -> Iterator[str]:
         f"{change('days_per_teu', '.1f')} days, CO₂ {change('co2_tonnes', ',.0f')} t a week, and "
         f"calls on time {change('on_time_share', '.0%')}."
     )
-    before, after = (worst_mean(_values(batch, name)) for name in (baseline, winner))
+    before, after = (cvar(_values(batch, name)) for name in (baseline, winner))
     is_rough = batch.manifest["replications"] < TAIL_REPLICATIONS
     yield (
         f"In the worst 5% of runs, generalised cost goes from {before:,.0f} to {after:,.0f} USD/TEU"

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from analysis.statistics import (
+    cvar,
     is_too_skewed,
     mean_interval,
+    paired_cvar_difference,
     paired_difference,
-    paired_worst_difference,
     share_interval,
-    worst_mean,
 )
 
 
@@ -33,7 +33,7 @@ def test_too_little_evidence_gives_no_interval_and_a_missing_value_is_not_skippe
     assert not mean_interval([7]).excludes_zero
     assert math.isnan(mean_interval([]).value)
     assert math.isnan(mean_interval([1, math.nan, 3]).value)
-    assert math.isnan(worst_mean([1, math.nan, 3]))
+    assert math.isnan(cvar([1, math.nan, 3]))
     assert mean_interval([0.1] * 7) == (0.1, 0.1, 0.1)
 
 
@@ -44,12 +44,12 @@ def test_a_chance_has_the_exact_binomial_interval(hits, count):
 
 
 def test_the_worst_twentieth_counts_its_edge_in_part():
-    assert worst_mean(range(1, 101)) == pytest.approx(98)
-    assert worst_mean(range(1, 31)) == pytest.approx((30 + 29 / 2) / 1.5)
-    assert worst_mean([3, 9, 4]) == 9
+    assert cvar(range(1, 101)) == pytest.approx(98)
+    assert cvar(range(1, 31)) == pytest.approx((30 + 29 / 2) / 1.5)
+    assert cvar([3, 9, 4]) == 9
     # An exponential tail has no memory: its mean is the 95th percentile plus 1.
     sample = np.random.default_rng(1).exponential(size=200_000)
-    assert worst_mean(sample) == pytest.approx(math.log(20) + 1, rel=0.01)
+    assert cvar(sample) == pytest.approx(math.log(20) + 1, rel=0.01)
 
 
 def test_skew_is_judged_against_the_number_of_runs():
@@ -67,7 +67,7 @@ def test_pairing_sees_a_small_gain_through_large_common_noise():
     paired = paired_difference(other, base)
     assert paired[1:] == pytest.approx(tuple(stats.ttest_rel(other, base).confidence_interval()))
     assert paired.excludes_zero
-    assert paired_worst_difference(base + 1, base) == pytest.approx((1, 1, 1))
+    assert paired_cvar_difference(base + 1, base) == pytest.approx((1, 1, 1))
     with pytest.raises(ValueError, match="cannot be paired"):
         paired_difference([1], [1, 2])
 
@@ -75,7 +75,7 @@ def test_pairing_sees_a_small_gain_through_large_common_noise():
 def test_the_bootstrap_is_seeded_and_as_wide_as_the_true_spread():
     rng = np.random.default_rng(1)
     first, second = rng.normal(size=(2, 2000))
-    estimate = paired_worst_difference(first, second)
-    assert estimate == paired_worst_difference(first, second)
-    fresh = [worst_mean(a) - worst_mean(b) for a, b in rng.normal(size=(500, 2, 2000))]
+    estimate = paired_cvar_difference(first, second)
+    assert estimate == paired_cvar_difference(first, second)
+    fresh = [cvar(a) - cvar(b) for a, b in rng.normal(size=(500, 2, 2000))]
     assert estimate.half_width == pytest.approx(1.96 * np.std(fresh), rel=0.2)

@@ -6,6 +6,7 @@ import pytest
 import linertwin
 from scenarios.plans.assembly import assemble
 from scenarios.plans.lines import Line
+from tests.support.cases import TRIANGLE, triangle
 
 MEASURE_OF = {"days": "days_per_teu", "cost": "cost_per_teu", "co2": "co2_tonnes"}
 
@@ -29,6 +30,38 @@ def written_plan(case, services, paths, phases=None, **constraints):
     flows = [service[3] for service in services]
     limits = linertwin.Constraints(**constraints)
     return linertwin.load_plan(assemble("written", 0, case, limits, lines, flows, paths, phases))
+
+
+def shuttle(teu=800, back_teu=0, **vessel):
+    """One ship, 42 h each way and no time in port: it leaves A as each week starts."""
+    ship = TRIANGLE["vessels"][0] | {"handling_hours_per_teu": 0, "top_speed_knots": 10} | vessel
+    paths = {("A", "B"): teu} | ({("B", "A"): back_teu} if back_teu else {})
+    case = triangle(
+        ports=[{"port": "A"}, {"port": "B"}],
+        vessels=[ship],
+        routes=TRIANGLE["routes"][:1],
+        legs=[{"origin": "A", "destination": "B", "distance_nm": 420, "canals": ["cut"]}],
+        canals=[{"canal": "cut", "vessel": "slow", "transit_usd": 0}],
+        demand=[{"origin": a, "destination": b, "teu_per_week": x} for (a, b), x in paths.items()],
+    )
+    flows = dict(zip([(0, 1), (1, 0)], paths.values(), strict=False))
+    return written_plan(case, [("ocean", "slow", 1, flows)], paths)
+
+
+def ring():
+    """A ship round A, B and C, which lie 20 h apart."""
+    case = triangle(
+        ports=[{"port": code, "dwell_hours": 0, "transship_usd_per_teu": 15} for code in "ABC"],
+        vessels=[TRIANGLE["vessels"][0] | {"handling_hours_per_teu": 0}],
+        routes=[{"route": "ocean", "calls": ["A", "B", "C"]}],
+        legs=[{"origin": a, "destination": b, "distance_nm": 200} for a, b in ("AB", "BC", "CA")],
+        demand=[
+            {"origin": "A", "destination": "B", "teu_per_week": 50},
+            {"origin": "A", "destination": "C", "teu_per_week": 900},
+        ],
+    )
+    services = [("ocean", "slow", 1, {(0, 1): 50, (0, 2): 900})]
+    return written_plan(case, services, {("A", "B"): 50, ("A", "C"): 900})
 
 
 def check_accounts(run):

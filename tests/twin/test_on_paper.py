@@ -6,28 +6,19 @@ import pytest
 
 import linertwin
 from tests.support.cases import TRIANGLE, triangle
-from tests.support.twin_checks import check_accounts, check_calm_identity, scenario, written_plan
+from tests.support.twin_checks import (
+    check_accounts,
+    check_calm_identity,
+    ring,
+    scenario,
+    shuttle,
+    written_plan,
+)
 
 
 @pytest.fixture(scope="module")
 def plan():
     return linertwin.plan(triangle(), alpha=0, gap=0)
-
-
-def shuttle(teu=800, back_teu=0, **vessel):
-    """One ship, 42 h each way and no time in port: it leaves A as each week starts."""
-    ship = TRIANGLE["vessels"][0] | {"handling_hours_per_teu": 0, "top_speed_knots": 10} | vessel
-    paths = {("A", "B"): teu} | ({("B", "A"): back_teu} if back_teu else {})
-    case = triangle(
-        ports=[{"port": "A"}, {"port": "B"}],
-        vessels=[ship],
-        routes=TRIANGLE["routes"][:1],
-        legs=[{"origin": "A", "destination": "B", "distance_nm": 420, "canals": ["cut"]}],
-        canals=[{"canal": "cut", "vessel": "slow", "transit_usd": 0}],
-        demand=[{"origin": a, "destination": b, "teu_per_week": x} for (a, b), x in paths.items()],
-    )
-    flows = dict(zip([(0, 1), (1, 0)], paths.values(), strict=False))
-    return written_plan(case, [("ocean", "slow", 1, flows)], paths)
 
 
 def hit(plan, policy="hold", weeks=12, **disruption):
@@ -177,22 +168,6 @@ def test_cargo_behind_a_port_that_never_reopens_is_counted_with_its_age():
     assert math.isnan(run.cost_per_teu)
     assert (run.stable, run.recovered) == (False, False)
     assert "lower bound" in run.warnings[0]
-
-
-def ring():
-    """A ship round A, B and C, which lie 20 h apart."""
-    case = triangle(
-        ports=[{"port": code, "dwell_hours": 0, "transship_usd_per_teu": 15} for code in "ABC"],
-        vessels=[TRIANGLE["vessels"][0] | {"handling_hours_per_teu": 0}],
-        routes=[{"route": "ocean", "calls": ["A", "B", "C"]}],
-        legs=[{"origin": a, "destination": b, "distance_nm": 200} for a, b in ("AB", "BC", "CA")],
-        demand=[
-            {"origin": "A", "destination": "B", "teu_per_week": 50},
-            {"origin": "A", "destination": "C", "teu_per_week": 900},
-        ],
-    )
-    services = [("ocean", "slow", 1, {(0, 1): 50, (0, 2): 900})]
-    return written_plan(case, services, {("A", "B"): 50, ("A", "C"): 900})
 
 
 def test_omitting_a_closed_port_frees_the_ship_and_forwards_its_cargo():

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from scenarios.base.errors import InputError
 from scenarios.base.files import check_free_folder
+from scenarios.version import VERSION
 
 _LOCK = ".lock"
 
@@ -49,6 +50,17 @@ def claimed(
                 (folder / _LOCK).unlink(missing_ok=True)
                 for path in new:
                     path.rmdir()
+
+
+def check_same_twin(folder: Path, noun: str, begun_by: str) -> None:
+    """Another version's replications differ from ours, so the two must never share a mean."""
+    if begun_by != VERSION:
+        raise InputError(
+            f"{folder} holds a {noun} that linertwin {begun_by} began, and this is {VERSION}. The "
+            "two give different replications, so it cannot be resumed or extended; if it was "
+            "finished, it still opens and reports. To run it afresh, give the same command "
+            f"another --out, or pass --overwrite to discard that {noun}."
+        )
 
 
 def digest(text: str) -> str:

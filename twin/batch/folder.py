@@ -13,7 +13,7 @@ from scenarios.base.errors import InputError, LinertwinError
 from scenarios.base.files import write_text
 from scenarios.inputs.scenario import Scenario
 from scenarios.version import VERSION
-from twin.batch.claims import claimed, digest
+from twin.batch.claims import check_same_twin, claimed, digest
 from twin.batch.design import Combination, Design, spelt
 from twin.batch.manifest import Manifest, Stored, StoredScenario, holds_batch, read_manifest
 from twin.batch.policy_code import policy_fingerprint
@@ -108,6 +108,8 @@ def _prepared(folder: Path, design: Design, wanted: Manifest, overwrite: bool) -
     if earlier and overwrite:
         _discard(folder, earlier)
         earlier = None
+    if earlier:
+        check_same_twin(folder, "batch", earlier.linertwin_version)
     if earlier is None:
         wanted.write(folder)
     elif changes := list(_changes(earlier, wanted)):
@@ -148,7 +150,7 @@ def _remove(paths: Sequence[Path]) -> None:
 
 
 def _changes(earlier: Manifest, wanted: Manifest) -> Iterator[str]:
-    for key in ("linertwin_version", "seed", "weeks"):
+    for key in ("seed", "weeks"):
         if (was := getattr(earlier, key)) != (now := getattr(wanted, key)):
             yield f"{key} was {was}, and is now {now}"
     for noun, key in (("plan", "plans"), ("scenario", "scenarios"), ("policy", "policies")):

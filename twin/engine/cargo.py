@@ -1,4 +1,4 @@
-"""Cargo in batches: booked at its origin, queued in yards, stowed on vessels."""
+"""Cargo in consignments: booked at its origin, queued in yards, stowed on vessels."""
 
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,7 +19,7 @@ from twin.setup.network import Network, Step
 #   teu
 #   step:   its place in its itinerary
 #   ashore: when it was discharged here; at its origin, equal to `start`
-Batch = tuple[float, float, float, float, int, float]
+Consignment = tuple[float, float, float, float, int, float]
 READY: Final = 0
 DUE: Final = 1
 START: Final = 2
@@ -29,12 +29,12 @@ TEU: Final = 3
 REROUTE_AFTER_HOURS = 24.0
 
 # A queue to load from, the legs of its ride, the call where that ends, and the most TEU to take.
-Loading = tuple[list[Batch], int, int, float]
+Loading = tuple[list[Consignment], int, int, float]
 # Cargo on board that will transship: its start, its TEU and its next step.
 Onward = tuple[float, float, int]
 
-# A batch's ride, as logged: the batch without `ready`, and the rows of the vessel's log of calls
-# where the ride starts and ends.
+# A consignment's ride, as logged: the consignment without `ready`, and the rows of the vessel's
+# log of calls where the ride starts and ends.
 RIDE = Layout(due="d", start="d", teu="d", step="q", ashore="d", board="q", leave="q")
 _pack_ride = RIDE.pack
 
@@ -42,8 +42,8 @@ _pack_ride = RIDE.pack
 class Hold:
     """What one vessel carries, and has carried.
 
-    A batch is logged as it boards. Most need no further thought, so only the TEU are kept for
-    each call ahead, and the batches that will transship there.
+    A consignment is logged as it boards. Most need no further thought, so only the TEU are kept for
+    each call ahead, and the consignments that will transship there.
     """
 
     __slots__ = ("_steps", "log", "onward", "teu")
@@ -55,7 +55,7 @@ class Hold:
         self.log = bytearray()
 
     def load(self, loadings: Iterable[Loading], ready_by: float, row: int) -> float:
-        """Take ready cargo off the front of each queue, splitting the last batch. Returns TEU."""
+        """Take ready cargo off the front of each queue, splitting the last. Returns the TEU."""
         loaded, log, steps = 0.0, self.log, self._steps
         for queue, legs, leave, room in loadings:
             left, end = room, row + legs
@@ -78,16 +78,20 @@ class Hold:
 
     @property
     def rides(self) -> Rows:
-        """A view of the log, which cannot grow until the view is let go."""
         return RIDE.rows(self.log)
 
-    def carry_past(self, index: int, row: int, new_step: Callable[[int], int]) -> None:
-        """Keep a call's cargo on board for the next one, each batch on a new step."""
+    def leaving_at(self, row: int) -> list[tuple[int, float]]:
+        """The step and TEU of each consignment whose ride ends at that row of the log of calls."""
+        rides = self.rides
+        return list(rides[["step", "teu"]][rides["leave"] == row].tolist())
+
+    def carry_past(self, index: int, row: int, rebook: Callable[[int], int]) -> None:
+        """Keep a call's cargo on board for the next one, each consignment on a new step."""
         rides, landing = self.rides, (index + 1) % len(self.teu)
-        for at in np.flatnonzero(rides["leave"] == row):
-            start, teu, old = rides[["start", "teu", "step"]][at].item()
-            step = new_step(old)
-            rides["step"][at], rides["leave"][at] = step, row + 1
+        for at in np.flatnonzero(rides["leave"] == row).tolist():
+            due, start, teu, old, ashore, board, _ = rides[at].item()
+            step = rebook(old)
+            RIDE.rewrite(self.log, at, due, start, teu, step, ashore, board, row + 1)
             if (onward := self._steps[step].onward) >= 0:
                 self.onward[landing].append((start, teu, onward))
         self.teu[landing] += self.teu[index]
@@ -99,12 +103,11 @@ class Yards:
 
     def __init__(self, network: Network, dwell: Mapping[str, Draw]) -> None:
         self._dwell = dwell
-        self.queues: list[list[Batch]] = [[] for _ in network.queue_calls]
-        # Forwarding adds steps, so each run has its own list.
-        self.steps: list[Step] = list(network.steps)
+        self.queues: list[list[Consignment]] = [[] for _ in network.queue_calls]
+        self._steps = network.steps
         self.booked_teu: dict[int, float] = {}
         self._first_steps = [booking.step for booking in network.bookings]
-        firsts = [self.steps[step] for step in self._first_steps]
+        firsts = [network.steps[step] for step in self._first_steps]
         self._first_queues = [self.queues[first.queue] for first in firsts]
         self._pairs = np.array([first.pair for first in firsts])
         self._bookings = np.array(
@@ -120,21 +123,21 @@ class Yards:
         hour = week * WEEK_HOURS + depart_hour
         columns = hour - loading_hours, hour + due_hours, hour, planned_teu * factors[self._pairs]
         ready, due, start, teu = (column.tolist() for column in columns)
-        batches = zip(ready, due, start, teu, self._first_steps, start, strict=True)
-        for queue, batch in zip(self._first_queues, batches, strict=True):
-            if batch[3] > 0.0:
-                insort(queue, batch)
+        consignments = zip(ready, due, start, teu, self._first_steps, start, strict=True)
+        for queue, consignment in zip(self._first_queues, consignments, strict=True):
+            if consignment[3] > 0.0:
+                insort(queue, consignment)
         self.booked_teu[week] = sum(teu)
 
     def transship(self, cargo: list[Onward], port: str, hour: float) -> None:
         """Move cargo that came ashore at `hour` to the queues of its next rides."""
-        steps, queues, dwell = self.steps, self.queues, self._dwell[port]
+        steps, queues, dwell = self._steps, self.queues, self._dwell[port]
         for start, teu, step in cargo:
             to = steps[step]
             due = start + to.depart_hours
             insort(queues[to.queue], (hour + dwell(hour), due, start, teu, step, hour))
         cargo.clear()
 
-    def batches(self) -> Iterator[Batch]:
+    def consignments(self) -> Iterator[Consignment]:
         for queue in self.queues:
             yield from queue

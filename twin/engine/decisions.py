@@ -1,4 +1,4 @@
-"""A vessel's master, who tells the policy what is known and checks its answers."""
+"""Putting a vessel's questions to the policy: telling it what is known, and checking answers."""
 
 import math
 
@@ -6,20 +6,24 @@ from scenarios.base.errors import InputError
 from twin.engine.cargo import Hold
 from twin.policies import Policy, Situation
 from twin.setup.disruptions import WorkCalendar
-from twin.setup.network import PortCall, Service
+from twin.setup.network import ProForma, TimetabledCall
 
 
-class Master:
-    def __init__(self, policy: Policy, service: Service) -> None:
-        self._policy, self._line = policy, service.line.name
-        run, speed, top_speed = service.run, service.line.speed_knots, service.top_speed_knots
-        won_hours = run.distance_nm / speed - run.distance_nm / top_speed
-        self._standing = service.slack_hours + won_hours, service.cycle_hours, speed, top_speed
-        self._hours_per_teu = run.cycle_hours_per_teu
+class Decisions:
+    def __init__(self, policy: Policy, pro_forma: ProForma) -> None:
+        self._policy, self._line = policy, pro_forma.line.name
+        rotation, speed, top_speed = (
+            pro_forma.rotation,
+            pro_forma.line.speed_knots,
+            pro_forma.top_speed_knots,
+        )
+        won_hours = rotation.distance_nm / speed - rotation.distance_nm / top_speed
+        self._standing = pro_forma.slack_hours + won_hours, pro_forma.cycle_hours, speed, top_speed
+        self._hours_per_teu = rotation.cycle_hours_per_teu
         self.limits_extras = type(policy).extra_teu is not Policy.extra_teu
 
     def speed_knots(
-        self, stop: PortCall, calendar: WorkCalendar | None, hour: float, late_hours: float
+        self, stop: TimetabledCall, calendar: WorkCalendar | None, hour: float, late_hours: float
     ) -> float:
         """For the leg to `stop`, which starts at `hour`."""
         known = self._situation(stop, hour, late_hours)
@@ -30,12 +34,12 @@ class Master:
         wanted = self._number("speed_knots", self._policy.speed_knots(known))
         return min(max(wanted, planned), known.top_speed_knots)
 
-    def slips(self, stop: PortCall, hour: float, late_hours: float) -> bool:
+    def slips(self, stop: TimetabledCall, hour: float, late_hours: float) -> bool:
         return self._policy.slip(self._situation(stop, hour, late_hours))
 
     def omits(
         self,
-        stop: PortCall,
+        stop: TimetabledCall,
         calendar: WorkCalendar,
         hour: float,
         late_hours: float,
@@ -52,14 +56,14 @@ class Master:
         )
         return self._policy.omit(known)
 
-    def extra_teu(self, stop: PortCall, hour: float, late_hours: float) -> float:
+    def extra_teu(self, stop: TimetabledCall, hour: float, late_hours: float) -> float:
         known = self._situation(stop, hour, late_hours)
         return self._number("extra_teu", self._policy.extra_teu(known))
 
-    def reroutes(self, stop: PortCall, hour: float, late_hours: float) -> bool:
+    def reroutes(self, stop: TimetabledCall, hour: float, late_hours: float) -> bool:
         return self._policy.reroute(self._situation(stop, hour, late_hours))
 
-    def _situation(self, stop: PortCall, hour: float, late_hours: float) -> Situation:
+    def _situation(self, stop: TimetabledCall, hour: float, late_hours: float) -> Situation:
         leg = stop.inbound.distance_nm, self._hours_per_teu
         return Situation(hour, self._line, stop.port, late_hours, *self._standing, *leg)
 

@@ -1,4 +1,8 @@
-"""Logs of packed rows, which are quick to append to and stay within the processor's cache."""
+"""Logs of packed rows, which are quick to append to and stay within the processor's cache.
+
+Readers get copies. A log cannot grow while a view of it lives, and a profiler or debugger that
+holds a frame, as a Dask worker's does, keeps a view alive for as long as it likes.
+"""
 
 from collections.abc import Iterable
 from struct import Struct
@@ -22,13 +26,13 @@ class Layout:
         return len(log) // self._dtype.itemsize
 
     def rows(self, log: bytearray) -> Rows:
-        """A view of the log, which cannot grow until the view is let go."""
-        return np.frombuffer(log, self._dtype)
+        return np.frombuffer(bytes(log), self._dtype)
+
+    def rewrite(self, log: bytearray, row: int, *values: float) -> None:
+        size = self._dtype.itemsize
+        log[row * size : (row + 1) * size] = self.pack(*values)
 
     def columns(self, logs: Iterable[bytearray]) -> dict[str, NDArray[Any]]:
         """The logs, one after another."""
-        width = len(self._codes)
-        parts = [np.frombuffer(log, np.int64).reshape(-1, width).T for log in logs]
-        words = np.empty((width, sum(part.shape[1] for part in parts)), np.int64)
-        np.concatenate(parts, axis=1, out=words)
+        words = np.frombuffer(b"".join(logs), np.int64).reshape(-1, len(self._codes)).T.copy()
         return {name: words[at].view(code) for at, (name, code) in enumerate(self._codes.items())}

@@ -10,16 +10,16 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.case import Mode
 from scenarios.inputs.scenario import Everyday, Scenario
 from twin.engine.berths import Berths
-from twin.engine.cargo import DUE, READY, REROUTE_AFTER_HOURS, Batch, Loading, Yards
-from twin.engine.forwarding import Forwarding
+from twin.engine.cargo import DUE, READY, REROUTE_AFTER_HOURS, Consignment, Loading, Yards
+from twin.engine.rebooking import Rebooking
 from twin.policies import Policy
 from twin.setup.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
 from twin.setup.disruptions import Episode, WorkCalendar, draw_episodes
 from twin.setup.draws import Draw, Floats, Randomness
-from twin.setup.network import Network, PortCall
+from twin.setup.network import Network, TimetabledCall
 
 # Another line's queue, the legs of the shortest ride that would help it, and its own call.
-Neighbour = tuple[list[Batch], int, PortCall]
+Neighbour = tuple[list[Consignment], int, TimetabledCall]
 
 
 @dataclass(slots=True)
@@ -37,14 +37,14 @@ class Terminal:
 class Visit:
     """One call of one line, tied to this replication's terminal and queues."""
 
-    stop: PortCall
+    stop: TimetabledCall
     terminal: Terminal
     delays: list[Episode]  # that may lengthen its entry, a canal's on the way included
     can_load: bool
     booked: list[Loading]
     neighbours: list[Neighbour]
-    # Queues that could use spare slots once this field of their first batch is so many hours old.
-    watched: list[tuple[list[Batch], int, float]]
+    # Queues that could use spare slots once this field of their first cargo is so many hours old.
+    watched: list[tuple[list[Consignment], int, float]]
 
     def leaves_cargo(self, hour: float) -> bool:
         """A quick look after the booked slots are filled. If False, spare ones are of no use."""
@@ -81,9 +81,12 @@ class World:
         randomness: Randomness,
     ) -> None:
         case = network.plan.case
-        self.network, self.policy, self.horizon = network, policy, horizon
+        self.network = network = network.for_one_run()
+        self.policy, self.horizon = policy, horizon
         self.is_running = True
-        longest_cycle = max((service.cycle_hours for service in network.services), default=0.0)
+        longest_cycle = max(
+            (pro_forma.cycle_hours for pro_forma in network.pro_formas), default=0.0
+        )
         self.env = simpy.Environment(horizon.start_hour - longest_cycle - WEEK_HOURS)
         self.episodes = draw_episodes(case, scenario, randomness, horizon)
         self._canal_delays = [
@@ -99,7 +102,7 @@ class World:
         self.terminals = {
             (port, mode): self._terminal(port, mode, scenario.berth_limits)
             for port, mode in dict.fromkeys(
-                (c.port, c.service.run.route.mode) for c in network.calls
+                (c.port, c.pro_forma.rotation.route.mode) for c in network.calls
             )
         }
         dwell = {
@@ -107,17 +110,18 @@ class World:
             for code, port in case.port.items()
         }
         self.yards = Yards(network, dwell)
-        self.forwarding = Forwarding(network, self.yards)
+        self.rebooking = Rebooking(network, self.yards)
         self._demand_factors = self._draw_demand()
         self.visits = {
-            service: [self._visit(stop) for stop in service.stops] for service in network.services
+            pro_forma: [self._visit(stop) for stop in pro_forma.stops]
+            for pro_forma in network.pro_formas
         }
 
     def book(self, week: int) -> None:
         self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS])
 
-    def _visit(self, stop: PortCall) -> Visit:
-        queues, mode = self.yards.queues, stop.service.run.route.mode
+    def _visit(self, stop: TimetabledCall) -> Visit:
+        queues, mode = self.yards.queues, stop.pro_forma.rotation.route.mode
         here = self._at_port[stop.port] if mode == "sea" else []
         delays = [e for e in here if e.rule.kind == "longer-entry"]
         delays += [e for e in self._canal_delays if e.place in stop.inbound.canals]
@@ -129,7 +133,7 @@ class World:
             for queue, legs in stop.neighbours.items()
             if reroutes and stop.has_room(legs)
         ]
-        watched: list[tuple[list[Batch], int, float]] = [
+        watched: list[tuple[list[Consignment], int, float]] = [
             *(
                 (queues[a.queue], READY, -EPSILON)
                 for a in stop.allotments

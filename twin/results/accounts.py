@@ -1,7 +1,8 @@
-"""Cost and CO₂ week by week, priced from the run's own events."""
+"""Cost and CO₂ week by week, priced from the run's logs and the tariffs alone."""
 
 import numpy as np
 
+from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.tariffs import CO2_ITEMS, COST_ITEMS, UNPLANNED_ITEMS, Bill, sailing_tonnes
 from twin.results.records import Records
 from twin.setup.draws import Floats
@@ -21,9 +22,8 @@ def weekly_bill(records: Records) -> Bill:
 
 def _run_vessels(records: Records, bill: Bill) -> None:
     calls, stops = records.calls, records.network.calls
-    hour = calls.hour
-    distance_nm = calls.of_stop(stop.inbound.distance_nm for stop in stops) * calls.has_leg
-    planned_speed = calls.of_stop(stop.service.line.speed_knots for stop in stops)
+    hour, pro_formas = calls.hour, records.network.pro_formas
+    planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
     entry_hours = calls.of_stop(stop.call.entry_hours for stop in stops)
     is_planned = records.network.plan.predicted.counts_entry_fuel
     entry_item = "port_fuel" if is_planned else "waiting_fuel"
@@ -32,15 +32,18 @@ def _run_vessels(records: Records, bill: Bill) -> None:
         "loading", "loaded"
     )
 
-    for name, tariff in {s.line.vessel: s.run.tariff for s in records.services}.items():
-        at = np.flatnonzero(calls.of_stop(stop.service.line.vessel == name for stop in stops))
+    for name, tariff in {s.line.vessel: s.rotation.tariff for s in pro_formas}.items():
+        at = np.flatnonzero(calls.of_stop(stop.pro_forma.line.vessel == name for stop in stops))
         left, speed, hours = hour["left"][at], calls.speed_knots[at], sailing_hours[at]
         burnt = sailing_tonnes(tariff.vessel, speed, hours)
         as_planned = sailing_tonnes(
             tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
         )
-        tariff.hire(bill, sum(service.line.vessel == name for service in records.services))
-        tariff.sail(bill, records.by_week(left, distance_nm[at]), records.by_week(left, as_planned))
+        hires = np.array([hire[1:] for hire in records.hires if hire.pro_forma.line.vessel == name])
+        tariff.hire(bill, records.spread_by_week(*hires.T) / WEEK_HOURS)
+        tariff.sail(
+            bill, records.by_week(left, calls.distance_nm[at]), records.by_week(left, as_planned)
+        )
         tariff.burn(bill, "speed_up_fuel", records.by_week(left, burnt - as_planned))
         tariff.work(bill, records.by_week(hour["berthed"][at], working_hours[at]))
         if tariff.vessel.idle_tonnes_per_hour:
@@ -61,8 +64,9 @@ def _pay_dues(records: Records, bill: Bill) -> None:
 
     aboard, _, _ = records.on_board(rides.teu)
     pay("calls", berthed, calls.of_stop(s.call.call_usd for s in stops) * ~calls.omitted)
-    pay("canal_transits", left, calls.of_stop(s.inbound.canal_usd for s in stops) * calls.has_leg)
-    pay("canal_cargo", left, calls.of_stop(s.inbound.canal_usd_per_teu for s in stops) * aboard)
+    ways = records.network.ways
+    pay("canal_transits", left, calls.of_way(way.canal_usd for way in ways))
+    pay("canal_cargo", left, calls.of_way(way.canal_usd_per_teu for way in ways) * aboard)
 
     ports = [stop.call.port for stop in stops]
     loaded = records.by_call(records.board, rides.teu * rides.is_at_origin)

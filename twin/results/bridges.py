@@ -13,8 +13,8 @@ from twin.setup.draws import Floats
 def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
     """Days for each measured TEU.
 
-    The parts come from the vessels' logs and the yards, and the total from each batch's own start
-    and end. That they agree is therefore a check, not a definition.
+    The parts come from the vessels' logs and the yards, and the total from each consignment's own
+    start and end. That they agree is therefore a check, not a definition.
     """
     calls, stops, rides, waiting = (
         records.calls,
@@ -33,11 +33,10 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
 
     # A leg that the limit cuts short has no gain or loss yet.
     sailed = calls.hours("left", "arrived")
-    distance_nm = calls.of_stop(stop.inbound.distance_nm for stop in stops)
-    planned_speed = calls.of_stop(stop.service.line.speed_knots for stop in stops)
+    planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
     is_whole = calls.has_arrived & calls.has_leg
-    as_planned = np.where(is_whole, distance_nm / planned_speed, sailed)
-    as_ordered = np.where(is_whole, distance_nm / calls.speed_knots, sailed)
+    as_planned = np.where(is_whole, calls.distance_nm / planned_speed, sailed)
+    as_ordered = np.where(is_whole, calls.distance_nm / calls.speed_knots, sailed)
     entering = calls.hours("arrived", "entered")
     planned_entry = np.minimum(entering, calls.of_stop(stop.call.entry_hours for stop in stops))
 

@@ -20,9 +20,7 @@ def weighted_mean(values: Floats, weights: Floats) -> float:
 def weighted_percentile(values: Floats, weights: Floats, share: float) -> float:
     if not weights.sum() > 0:
         return math.nan
-    order = np.argsort(values)
-    reached = np.cumsum(weights[order])
-    return float(values[order][np.searchsorted(reached, share * reached[-1])])
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))
 
 
 def in_transit_teu(records: Records) -> Floats:
@@ -35,12 +33,12 @@ def in_transit_teu(records: Records) -> Floats:
 
 
 class Journeys:
-    """Each measured batch at its end: delivered, or still under way and aged to the limit."""
+    """Each measured consignment at its end: delivered, or still under way and aged to the limit."""
 
     def __init__(self, records: Records) -> None:
         self._records = records
         rides, waiting, limit = records.rides, records.waiting, records.horizon.limit_hour
-        # A ride that ends in a yard is followed by another ride, or by a waiting batch.
+        # A ride that ends in a yard is followed by another ride, or by a waiting consignment.
         last = (rides.is_last_ride | ~records.is_ashore) & (rides.measured_teu > 0)
         stuck = waiting.measured_teu > 0
         end = np.where(records.is_delivered, records.landed_hour, limit)

@@ -1,16 +1,19 @@
-"""What a run logged, as flat arrays: one row for each call, and one for each batch's ride."""
+"""What a run logged, as flat arrays: one row for each call, and one for each consignment's ride."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.base.schema import WEEK_HOURS
 from twin.engine.cargo import RIDE
+from twin.engine.fleet import Fleet
 from twin.engine.vessel import CALL, Vessel
 from twin.engine.world import World
 from twin.setup.clock import EPSILON
 from twin.setup.draws import Floats
+from twin.setup.network import NO_WAY, ProForma
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -37,15 +40,16 @@ class Calls:
         self.stop = log["call"]
         self.omitted = log["omitted"] > 0
         self.speed_knots = log["speed_knots"]
-        self.has_leg = np.ones(len(self.stop), dtype=bool)
-        self.has_leg[self.first_rows[:-1]] = False
-        self.window = log["slot_in"] + self.of_stop(stop.berth_hour for stop in stops)
+        self.way = log["way"]
+        self.has_leg = self.way != NO_WAY
+        self.distance_nm = self.of_way(way.distance_nm for way in world.network.ways)
+        self.window = log["offset_in"] + self.of_stop(stop.berth_hour for stop in stops)
         self.late_hours = log["berthed"] - self.window
         self.is_complete = log["departed"] <= limit
         self.has_arrived = log["arrived"] <= limit
         self.has_discharged = log["discharged"] <= limit
 
-        load_hour = log["slot_out"] + self.of_stop(stop.load_hour for stop in stops)
+        load_hour = log["offset_out"] + self.of_stop(stop.load_hour for stop in stops)
         log["ready"] = np.maximum(log["entered"], self.window)
         log["due"] = np.clip(load_hour, log["discharged"], log["loading"])
         log["left"] = np.where(self.has_leg, np.roll(log["departed"], 1), log["arrived"])
@@ -56,7 +60,7 @@ class Calls:
         }
         for (port, mode), terminal in world.terminals.items():
             if terminal.calendar:
-                here = [s.port == port and s.service.run.route.mode == mode for s in stops]
+                here = [s.port == port and s.pro_forma.rotation.route.mode == mode for s in stops]
                 at = np.flatnonzero(np.array(here)[self.stop])
                 for mark, closed in self._closed_until.items():
                     closed[at] = terminal.calendar.closed_hours_until(self.hour[mark][at])
@@ -64,6 +68,10 @@ class Calls:
     def of_stop(self, values: Iterable[float]) -> Floats:
         """A figure given for each timetabled call, looked up for each logged one."""
         return np.asarray(np.fromiter(values, dtype=np.float64)[self.stop])
+
+    def of_way(self, values: Iterable[float]) -> Floats:
+        """A figure given for each way, looked up for the leg that led to each logged call."""
+        return np.asarray(np.fromiter(values, dtype=np.float64)[self.way])
 
     def hours(self, start: str, end: str) -> Floats:
         return self.hour[end] - self.hour[start]
@@ -90,11 +98,11 @@ MARKS = (
 
 
 class Cargo:
-    """Batches as columns."""
+    """Consignments as columns."""
 
     def __init__(self, world: World, columns: Iterable[Floats]) -> None:
         self.due, self.start, self.teu, step, ashore = columns
-        steps, horizon = world.yards.steps, world.horizon
+        steps, horizon = world.network.steps, world.horizon
         self.step = step.astype(np.intp, copy=False)
         self.pair = np.array([step.pair for step in steps], dtype=np.intp)[self.step]
         self.is_last_ride = np.array([step.onward < 0 for step in steps], dtype=bool)[self.step]
@@ -104,18 +112,26 @@ class Cargo:
         self.measured_teu = self.teu * ((self.week >= 0) & (self.week < horizon.weeks))
 
 
+class Hire(NamedTuple):
+    """One vessel's time in the fleet, and the line that it was hired for."""
+
+    pro_forma: ProForma
+    start_hour: float
+    end_hour: float
+
+
 class Records:
-    def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
+    def __init__(self, world: World, fleet: Fleet) -> None:
         self.network, self.horizon = world.network, world.horizon
         self.measured_episodes = [
             e for e in world.episodes if e.end_hour > 0 and e.start_hour < world.horizon.end_hour
         ]
         self.booked_teu = world.yards.booked_teu
-        self.services = [vessel.service for vessel in fleet]
-        self.blanked_hours = {v.service: v.sailings.blanked_hours for v in fleet}
-        self.calls = Calls(world, fleet)
+        self.hires = [Hire(v.pro_forma, v.hired_hour, v.returned_hour) for v in fleet.vessels]
+        self.blanked_hours = {line: each.blanked_hours for line, each in fleet.sailings.items()}
+        self.calls = Calls(world, fleet.vessels)
 
-        logs = [vessel.hold.log for vessel in fleet]
+        logs = [vessel.hold.log for vessel in fleet.vessels]
         rides = RIDE.columns(logs)
         counts = [RIDE.count(log) for log in logs]
         first = np.repeat(self.calls.first_rows[:-1], counts)
@@ -126,7 +142,7 @@ class Records:
         self.is_ashore: Flags = leave < end
         # Whatever is still on board at the end counts as riding to the vessel's last call.
         self.leave: Ints = np.minimum(leave, end - 1)
-        self.waiting = Cargo(world, np.array(list(world.yards.batches())).reshape(-1, 6).T[1:])
+        self.waiting = Cargo(world, np.array(list(world.yards.consignments())).reshape(-1, 6).T[1:])
 
         landed = self.is_ashore & self.calls.has_discharged[self.leave]
         self.is_delivered: Flags = landed & self.rides.is_last_ride

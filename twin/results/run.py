@@ -18,7 +18,14 @@ from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
 from twin.results.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
 from twin.results.records import Records
-from twin.results.verdicts import FEWEST_WEEKS, NOTHING_TEU, Usual, is_stable, recovery, rise_days
+from twin.results.verdicts import (
+    FEWEST_WEEKS,
+    NOTHING_TEU,
+    Undisrupted,
+    is_stable,
+    recovery,
+    rise_days,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +67,7 @@ class Run:
         policy: str,
         seed: int,
         replication: int,
-        usual: Callable[[], Usual],
+        undisrupted: Callable[[], Undisrupted],
     ) -> None:
         self._records, self._journeys = records, Journeys(records)
         self.plan, self.scenario, self.policy = records.network.plan, scenario, policy
@@ -74,7 +81,7 @@ class Run:
         )
         self._days = journeys.days_by_booking_week()
         self._in_transit = in_transit_teu(records)
-        self._run_usual = usual
+        self._run_undisrupted = undisrupted
         self._backlog = journeys.backlog_teu_by_day()
         week = Bill(
             {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
@@ -114,16 +121,17 @@ class Run:
         stops = records.network.calls
         mode = "sea" if self.plan.ships else "rail"
         weekly = [
-            s.service.run.vessel.departures_per_week * (s.service.run.route.mode == mode)
+            s.pro_forma.rotation.vessel.departures_per_week
+            * (s.pro_forma.rotation.route.mode == mode)
             for s in stops
         ]
         punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
         return float(punctual.sum() / (sum(weekly) * self.weeks))
 
     @cached_property
-    def _usual(self) -> Usual:
+    def _undisrupted(self) -> Undisrupted:
         """A second run, so it is made only if asked for."""
-        return self._run_usual()
+        return self._run_undisrupted()
 
     @property
     def stable(self) -> bool:
@@ -133,13 +141,13 @@ class Run:
         factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
         if not episodes or any(factor is not None and factor < 1 for factor in factors):
             return self._looks_stable
-        return self._looks_stable and self._usual.is_stable
+        return self._looks_stable and self._undisrupted.is_stable
 
     @cached_property
     def _recovery(self) -> tuple[bool | None, float]:
         if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
             return None, math.nan
-        return recovery(self._in_transit, self._usual.in_transit_teu, max(ends) / WEEK_HOURS)
+        return recovery(self._in_transit, self._undisrupted.in_transit_teu, max(ends) / WEEK_HOURS)
 
     @property
     def recovered(self) -> bool | None:
@@ -223,7 +231,7 @@ class Run:
         """By measured week, from 1. `days_per_teu` is of the cargo booked in that week."""
         records = self._records
         calls, stops = records.calls, records.network.calls
-        ships = calls.of_stop(stop.service.run.route.mode == "sea" for stop in stops)
+        ships = calls.of_stop(stop.pro_forma.rotation.route.mode == "sea" for stop in stops)
         queueing = sum(
             records.spread_by_week(calls.hour[start], calls.hour[end], ships)
             for start, end in (("ready", "berthed"), ("due", "loading"))

@@ -33,18 +33,22 @@ def on_time(records: Records) -> Flags:
 
 def blank_sailings(records: Records) -> list[int]:
     """For each line."""
-    blanked = (records.blanked_hours[service] for service in records.network.services)
+    blanked = (records.blanked_hours[each.line.name] for each in records.network.pro_formas)
     return [int(measured(records, np.array(hours)).sum()) for hours in blanked]
 
 
 def by_pair(records: Records, journeys: Journeys) -> "pd.DataFrame":
     plan = records.network.plan
-    runs = {service.line.name: service.run for service in records.network.services}
+    rotations = {
+        pro_forma.line.name: pro_forma.rotation for pro_forma in records.network.pro_formas
+    }
     planned = {pair: [0.0, 0.0] for pair in records.network.pairs}
     for itinerary in plan.itineraries:
-        rides = [(runs[ride.line], ride) for ride in itinerary.rides]
-        hours = sum(run.ride_hours(ride.board, ride.leave) for run, ride in rides)
-        hours += sum(run.calls[ride.board].port.transship_hours for run, ride in rides[1:])
+        rides = [(rotations[ride.line], ride) for ride in itinerary.rides]
+        hours = sum(rotation.ride_hours(ride.board, ride.leave) for rotation, ride in rides)
+        hours += sum(
+            rotation.calls[ride.board].port.transship_hours for rotation, ride in rides[1:]
+        )
         totals = planned[itinerary.origin, itinerary.destination]
         totals[0] += itinerary.teu_per_week
         totals[1] += itinerary.teu_per_week * hours / 24
@@ -79,12 +83,12 @@ def by_line(records: Records) -> "pd.DataFrame":
     sailed = measured(records, calls.hour["left"]) & calls.has_leg
     called, punctual = measured(records, calls.hour["berthed"]), on_time(records)
     rows = []
-    for service, blanks in zip(network.services, blank_sailings(records), strict=True):
-        line, vessel = service.line, service.run.vessel
+    for pro_forma, blanks in zip(network.pro_formas, blank_sailings(records), strict=True):
+        line, vessel = pro_forma.line, pro_forma.rotation.vessel
         at = np.flatnonzero(
-            (calls.stop >= service.stops[0].number) & (calls.stop <= service.stops[-1].number)
+            (calls.stop >= pro_forma.stops[0].number) & (calls.stop <= pro_forma.stops[-1].number)
         )
-        leg, legs = calls.stop[at] - service.stops[0].number, len(service.stops)
+        leg, legs = calls.stop[at] - pro_forma.stops[0].number, len(pro_forma.stops)
         loads = np.bincount(leg, (aboard * sailed)[at], legs) / np.bincount(
             leg, sailed[at], legs
         ).clip(1)
@@ -95,7 +99,7 @@ def by_line(records: Records) -> "pd.DataFrame":
                 "route": line.route,
                 "vessel": line.vessel,
                 "ships": line.ships,
-                "slack_hours": service.slack_hours,
+                "slack_hours": pro_forma.slack_hours,
                 "on_time_share": punctual[at].sum() / timetabled,
                 "late_hours": weighted_mean(calls.late_hours[at], called[at].astype(float)),
                 "load_factor": loads.max() / vessel.capacity_teu,
@@ -112,7 +116,7 @@ def by_port(records: Records) -> "pd.DataFrame":
     hour, weeks = calls.hour, records.horizon.weeks
     _, discharged, loaded = records.on_board(rides.teu)
     transshipped = records.by_call(records.leave, rides.teu * records.is_transshipped)
-    by_sea = calls.of_stop(stop.service.run.route.mode == "sea" for stop in stops)
+    by_sea = calls.of_stop(stop.pro_forma.rotation.route.mode == "sea" for stop in stops)
     entry_hours = calls.of_stop(stop.call.entry_hours for stop in stops)
     waits = {
         "entry_wait_hours": (calls.hours("arrived", "entered") - entry_hours).clip(0),
@@ -154,15 +158,12 @@ def every_call(records: Records) -> "pd.DataFrame":
     """Warm-up and run-out included. A call that the run's limit cut short is not `complete`."""
     calls, stops = records.calls, records.network.calls
     aboard, discharged, loaded = records.on_board(records.rides.teu)
-    first_of_line = {
-        service: records.services.index(service) for service in records.network.services
-    }
+    lines = [hire.pro_forma.line.name for hire in records.hires]
+    ships = np.array([lines[: number + 1].count(line) for number, line in enumerate(lines)])
     table = frame(
         {
-            "line": np.array([stop.service.line.name for stop in stops])[calls.stop],
-            "ship": calls.vessel
-            + 1
-            - calls.of_stop(first_of_line[s.service] for s in stops).astype(int),
+            "line": np.array([stop.pro_forma.line.name for stop in stops])[calls.stop],
+            "ship": ships[calls.vessel],
             "call": calls.of_stop(stop.index for stop in stops).astype(int),
             "port": np.array([stop.port for stop in stops])[calls.stop],
             "speed_knots": calls.speed_knots,

@@ -23,7 +23,7 @@ _QUIET_WEEKS = 4
 NOTHING_TEU = 1e-3
 
 
-class Usual(NamedTuple):
+class Undisrupted(NamedTuple):
     """A replication without its disruptions: the yardstick of its recovery and its stability."""
 
     in_transit_teu: Floats
@@ -64,17 +64,17 @@ def is_stable(
 
 
 def recovery(
-    in_transit_teu: Floats, usual_teu: Floats, over_week: float
+    in_transit_teu: Floats, undisrupted_teu: Floats, over_week: float
 ) -> tuple[bool | None, float]:
     """Whether a run recovered, and how many weeks after its last disruption ended.
 
     Both series hold the cargo booked and not delivered as each measured week starts, and at the
-    end; `usual_teu` is from the same replication without its disruptions. The excess has to stay
-    down on average: a dip between two waves of late ships is no recovery, and a busy week months
-    later is no relapse. There is no verdict if too few weeks are left to tell.
+    end; `undisrupted_teu` is from the same replication without its disruptions. The excess has to
+    stay down on average: a dip between two waves of late ships is no recovery, and a busy week
+    months later is no relapse. There is no verdict if too few weeks are left to tell.
     """
-    excess = in_transit_teu - usual_teu
-    tolerance = max(_LEFT_OF_PEAK * excess.max(), _UNNOTICED * usual_teu.mean(), NOTHING_TEU)
+    excess = in_transit_teu - undisrupted_teu
+    tolerance = max(_LEFT_OF_PEAK * excess.max(), _UNNOTICED * undisrupted_teu.mean(), NOTHING_TEU)
     weeks = range(math.ceil(over_week), len(excess) + 1 - _QUIET_WEEKS)
     for week in weeks:
         ahead = excess[week : week + 2 * _QUIET_WEEKS]

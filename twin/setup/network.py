@@ -1,9 +1,14 @@
-"""A plan, compiled once into the flat form that the simulation reads."""
+"""A plan, compiled once into the flat form that the simulation reads.
 
+Each run has a copy of its own, which only grows. Logs name its calls, ways and steps by number, so
+whatever changes is a new entry, and the rows logged before stay true.
+"""
+
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.tariffs import working_hours
@@ -12,6 +17,19 @@ from scenarios.plans.plan import Plan
 from scenarios.plans.rotation import Call, Rotation
 from scenarios.plans.timetable import timetabled_ride_hours, working_windows
 from twin.setup.clock import EPSILON
+
+
+class Way(NamedTuple):
+    """How a vessel gets from one call to the next, with its tolls."""
+
+    distance_nm: float
+    canals: tuple[str, ...]
+    canal_usd: float
+    canal_usd_per_teu: float
+
+
+# The way to a vessel's first call.
+NO_WAY = 0
 
 
 class Allotment(NamedTuple):
@@ -33,27 +51,28 @@ class Booking(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Service:
-    """One line."""
+class ProForma:
+    """A line as it is timetabled."""
 
     line: Line
-    run: Rotation
+    rotation: Rotation
     top_speed_knots: float
     cycle_hours: float
     slack_hours: float
-    stops: list["PortCall"] = field(default_factory=list)
+    stops: list["TimetabledCall"] = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
-class PortCall:
+class TimetabledCall:
     """One call of one line. Hours are those of its first departure."""
 
     number: int
     index: int
-    service: Service
+    pro_forma: ProForma
     port: str
     call: Call
-    inbound: Call  # the call before, which describes the leg to here
+    inbound: Way  # the leg to here
+    way: int  # and its number
     berth_hour: float
     load_hour: float
     depart_hour: float
@@ -92,18 +111,19 @@ class Step:
 class Network:
     def __init__(self, plan: Plan, dwell_hours: Mapping[str, float]) -> None:
         self.plan = plan
-        self.services: list[Service] = []
-        self.calls: list[PortCall] = []
-        self.queue_calls: list[PortCall] = []
+        self.pro_formas: list[ProForma] = []
+        self.calls: list[TimetabledCall] = []
+        self.ways = [Way(0.0, (), 0.0, 0.0)]
+        self.queue_calls: list[TimetabledCall] = []
         self.steps: list[Step] = []
         self.bookings: list[Booking] = []
         self.pairs = list(dict.fromkeys((i.origin, i.destination) for i in plan.itineraries))
         flows = ride_flows(plan.itineraries)
-        runs = rotations_of(plan.case, plan.constraints, plan.lines)
-        for line, run in zip(plan.lines, runs, strict=True):
-            self._add_service(line, run, flows[line.name])
+        rotations = rotations_of(plan.case, plan.constraints, plan.lines)
+        for line, rotation in zip(plan.lines, rotations, strict=True):
+            self._add_pro_forma(line, rotation, flows[line.name])
         self._queues = {
-            (call.service.line.name, call.index, leave): queue
+            (call.pro_forma.line.name, call.index, leave): queue
             for call in self.calls
             for queue, _, leave, _ in call.allotments
         }
@@ -117,61 +137,77 @@ class Network:
             pair = numbers[itinerary.origin, itinerary.destination]
             self._add_itinerary(itinerary, pair, dwell_hours)
         self._find_neighbours()
+        # Cargo is ready when its sailing starts to load, which may be weeks before it leaves.
+        longest_loading = max(booking.loading_hours for booking in self.bookings)
+        self.lead_weeks = 1 + math.ceil(longest_loading / WEEK_HOURS)
+
+    def for_one_run(self) -> Self:
+        """A copy that can grow. The entries are shared, so a run must change none."""
+        own = copy.copy(self)
+        vars(own).update({k: x.copy() for k, x in vars(self).items() if isinstance(x, list)})
+        return own
 
     @property
     def longest_itinerary_weeks(self) -> int:
         return math.ceil(max((step.ashore_hours for step in self.steps), default=0) / WEEK_HOURS)
 
-    def _add_service(self, line: Line, run: Rotation, flows: RideFlows) -> None:
-        vessel, count = run.vessel, len(run.calls)
-        windows, loads = working_windows(run, flows), leg_loads(run, flows)
+    def _add_pro_forma(self, line: Line, rotation: Rotation, flows: RideFlows) -> None:
+        vessel, count = rotation.vessel, len(rotation.calls)
+        windows, loads = working_windows(rotation, flows), leg_loads(rotation, flows)
         planned = [teu / vessel.departures_per_week for teu in loads]
         working = sum(off + on for off, on in windows)
-        slack = run.cycle_hours(line.ships) - sum(run.leg_hours) - working
+        slack = rotation.cycle_hours(line.ships) - sum(rotation.leg_hours) - working
         top_speed = max(line.speed_knots, self.plan.constraints.top_speed_of(vessel))
-        service = Service(line, run, top_speed, run.cycle_hours(line.ships), max(0.0, slack))
-        self.services.append(service)
+        pro_forma = ProForma(
+            line, rotation, top_speed, rotation.cycle_hours(line.ships), max(0.0, slack)
+        )
+        self.pro_formas.append(pro_forma)
         for index, stop in enumerate(line.timetable):
-            call = PortCall(
+            leg = rotation.calls[index - 1]
+            self.ways.append(Way(leg.distance_nm, leg.canals, leg.canal_usd, leg.canal_usd_per_teu))
+            call = TimetabledCall(
                 number=len(self.calls),
                 index=index,
-                service=service,
+                pro_forma=pro_forma,
                 port=stop.port,
-                call=run.calls[index],
-                inbound=run.calls[index - 1],
+                call=rotation.calls[index],
+                inbound=self.ways[-1],
+                way=len(self.ways) - 1,
                 berth_hour=stop.berth_hour,
                 load_hour=stop.load_hour,
                 depart_hour=stop.depart_hour,
                 discharge_hours=windows[index][0],
-                fixed_hours=working_hours(vessel, run.calls[index].stay_hours, 0.0),
+                fixed_hours=working_hours(vessel, rotation.calls[index].stay_hours, 0.0),
                 planned_teu=planned[index],
                 kept_teu=[0.0] * count,
                 spare_teu=[vessel.capacity_teu - teu for teu in planned[index:] + planned[:index]],
             )
             self.calls.append(call)
-            service.stops.append(call)
+            pro_forma.stops.append(call)
 
-        for board, leave in run.rides():
-            hours = timetabled_ride_hours(line, service.cycle_hours, board, leave)
-            service.stops[board].reach[run.route.calls[leave]] = (
+        for board, leave in rotation.rides():
+            hours = timetabled_ride_hours(line, pro_forma.cycle_hours, board, leave)
+            pro_forma.stops[board].reach[rotation.route.calls[leave]] = (
                 (leave - board) % count,
                 hours + windows[leave][0],
             )
         for (board, leave), weekly_teu in flows.items():
-            legs = run.legs_of(board, leave)
+            legs = rotation.legs_of(board, leave)
             teu = planned_teu = weekly_teu / vessel.departures_per_week
-            if run.has_fixed_stops:  # there is time to fill it, so its rides share all its slots
+            if (
+                rotation.has_fixed_stops
+            ):  # there is time to fill it, so its rides share all its slots
                 teu *= vessel.weekly_capacity_teu / max(loads[leg] for leg in legs)
-            service.stops[board].allotments.append(
+            pro_forma.stops[board].allotments.append(
                 Allotment(len(self.queue_calls), len(legs), leave, teu)
             )
-            self.queue_calls.append(service.stops[board])
-            for earlier in service.stops:
+            self.queue_calls.append(pro_forma.stops[board])
+            for earlier in pro_forma.stops:
                 if ahead := (board - earlier.index) % count:
                     for offset in range(ahead, min(ahead + len(legs), count)):
                         earlier.kept_teu[offset] += teu
                         earlier.spare_teu[offset] -= teu - planned_teu
-        for call in service.stops:
+        for call in pro_forma.stops:
             call.unkept_teu = [vessel.capacity_teu - teu for teu in call.kept_teu]
 
     def _add_itinerary(
@@ -182,8 +218,11 @@ class Network:
         for position, ride in enumerate(itinerary.rides):
             queue = self._queues[ride.line, ride.board, ride.leave]
             call = self.queue_calls[queue]
-            service = call.service
-            headway, loading = service.run.vessel.headway_hours, call.depart_hour - call.load_hour
+            pro_forma = call.pro_forma
+            headway, loading = (
+                pro_forma.rotation.vessel.headway_hours,
+                call.depart_hour - call.load_hour,
+            )
             if position == 0:
                 depart = start = call.depart_hour + itinerary.departure * headway
                 in_week = (start + EPSILON) % WEEK_HOURS - EPSILON
@@ -193,10 +232,12 @@ class Network:
             else:
                 ready = ashore + dwell_hours[call.port] - EPSILON / 2
                 depart = ready + (call.load_hour - ready) % headway + loading
-            if service.run.has_fixed_stops and queue in self._fed_by_others:
+            if pro_forma.rotation.has_fixed_stops and queue in self._fed_by_others:
                 depart += WEEK_HOURS  # a shipload may take a week's departures to clear
-            end = service.stops[ride.leave]
-            hours = timetabled_ride_hours(service.line, service.cycle_hours, ride.board, ride.leave)
+            end = pro_forma.stops[ride.leave]
+            hours = timetabled_ride_hours(
+                pro_forma.line, pro_forma.cycle_hours, ride.board, ride.leave
+            )
             ashore = depart + hours + end.discharge_hours
             onward = len(self.steps) + 1 if position + 1 < len(itinerary.rides) else -1
             self.steps.append(Step(queue, end.port, onward, pair, depart - start, ashore - start))

@@ -19,7 +19,7 @@ from linertwin import InputError, LinertwinError, Policy
 from linertwin._cli.main import main
 from tests.support.batches import CHOPPY, WEEKS, assert_same, own_policy, small_batch, small_plan
 from tests.support.waiting import gone, until
-from twin.batch import folder as batch_folder
+from twin.batch import claims
 from twin.batch.policy_code import policy_fingerprint
 from twin.simulation import Twin
 
@@ -196,8 +196,8 @@ def test_other_inputs_are_refused_and_nothing_is_touched(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=message):
             small_batch(**same | change)
     with monkeypatch.context() as patch:
-        patch.setattr(batch_folder, "VERSION", "99.0")
-        with pytest.raises(InputError, match="linertwin_version was"):
+        patch.setattr(claims, "VERSION", "99.0")
+        with pytest.raises(InputError, match="and this is 99"):
             small_batch(**same)
     assert contents() == before
     small_batch(out=tmp_path, policies=own_policy(15), scenarios=CHOPPY.replace(description="New"))

@@ -1,22 +1,23 @@
-"""Getting cargo to its destination after a vessel has carried it past a closed port.
+"""The one way to rebook cargo: when it will land at another port than its ride was booked to.
 
-Forwarded cargo has no slots of its own. It stands by for spare ones on any line between the
-ports of its new path.
+It rejoins its itinerary if that passes the port. If not, it has no slots of its own from there, and
+stands by for spare ones on any line between the ports of its new path.
 """
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 
 from scenarios.base.schema import WEEK_HOURS
-from twin.engine.cargo import TEU, Hold, Yards
+from twin.engine.cargo import TEU, Yards
 from twin.setup.clock import EPSILON
-from twin.setup.network import Network, PortCall, Step
+from twin.setup.network import Network, Step
 
 Path = tuple[str, ...]
 
 
-class Forwarding:
+class Rebooking:
     def __init__(self, network: Network, yards: Yards) -> None:
         self._network, self._yards = network, yards
         # By port, then next port: the queue of forwarded cargo.
@@ -26,41 +27,33 @@ class Forwarding:
         self._paths: dict[tuple[str, str], dict[str, Path]] = {}
         self._steps: dict[tuple[int, str, str], int] = {}
 
-    def estimate(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> float | None:
-        """Mean extra hours for the cargo bound for a closed port, or None if some has no way."""
-        steps, pairs = self._yards.steps, self._network.pairs
+    def extra_hours(
+        self, cargo: Sequence[tuple[int, float]], landing: str, closed: str
+    ) -> float | None:
+        """The mean for these steps and TEU if they were rebooked, or None if some have no way."""
+        steps, pairs = self._network.steps, self._network.pairs
         by_destination: defaultdict[str, float] = defaultdict(float)
-        rides = hold.rides
-        for step, teu in rides[["step", "teu"]][rides["leave"] == row].tolist():
-            if self._rejoining(step, landing.port) is None:
+        for step, teu in cargo:
+            if self._rejoining(step, landing) is None:
                 by_destination[pairs[steps[step].pair][1]] += teu
         teu_hours = 0.0
         for destination, teu in by_destination.items():
-            if not (path := self._paths_from(landing.port, closed.port).get(destination)):
+            if not (path := self._paths_from(landing, closed).get(destination)):
                 return None
             ahead = sum(by_destination.values())
             for here, there in pairwise(path):
                 if (queue := self.standby[here].get(there)) is not None:
-                    ahead += sum(batch[TEU] for batch in self._yards.queues[queue])
+                    ahead += sum(consignment[TEU] for consignment in self._yards.queues[queue])
                 queueing = WEEK_HOURS * ahead / self._spare_teu[here, there]
                 teu_hours += teu * (self._hours[here][there] + queueing)
-        return teu_hours / max(hold.teu[closed.index], EPSILON)
+        return teu_hours / max(sum(teu for _, teu in cargo), EPSILON)
 
-    def carry_past(self, hold: Hold, row: int, closed: PortCall, landing: PortCall) -> None:
-        """Keep a closed port's cargo on board for the next call, with new itineraries."""
-        hold.carry_past(closed.index, row, lambda old: self._step(old, closed.port, landing.port))
-
-    def _rejoining(self, step: int, port: str) -> int | None:
-        """The step that ends at `port`, if the itinerary goes there anyway."""
-        while step >= 0 and self._yards.steps[step].port != port:
-            step = self._yards.steps[step].onward
-        return step if step >= 0 else None
-
-    def _step(self, old: int, closed: str, landing: str) -> int:
+    def rebook(self, old: int, landing: str, closed: str = "") -> int:
+        """The step that ends at `landing`, for cargo on `old`. It never changes at `closed`."""
         if (rejoining := self._rejoining(old, landing)) is not None:
             return rejoining
         if (old, closed, landing) not in self._steps:
-            steps, was = self._yards.steps, self._yards.steps[old]
+            steps, was = self._network.steps, self._network.steps[old]
             path = self._paths_from(landing, closed)[self._network.pairs[was.pair][1]]
             self._steps[old, closed, landing] = len(steps)
             # It is overdue from the time when it should have been ashore at the closed port.
@@ -70,6 +63,12 @@ class Forwarding:
                 onward = len(steps) + 1 if position < len(path) else -1
                 steps.append(Step(queue, port, onward, was.pair, hours, hours))
         return self._steps[old, closed, landing]
+
+    def _rejoining(self, step: int, port: str) -> int | None:
+        """The step that ends at `port`, if the itinerary goes there anyway."""
+        while step >= 0 and self._network.steps[step].port != port:
+            step = self._network.steps[step].onward
+        return step if step >= 0 else None
 
     def _queue(self, here: str, there: str) -> int:
         if there not in self.standby[here]:
@@ -97,7 +96,7 @@ class Forwarding:
 
     def _survey(self) -> None:
         for call in self._network.calls:
-            departures = call.service.run.vessel.departures_per_week
+            departures = call.pro_forma.rotation.vessel.departures_per_week
             for port, (legs, hours) in call.reach.items():
                 spare = min(call.spare_teu[:legs]) * departures
                 if spare >= 1:
