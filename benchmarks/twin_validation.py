@@ -1,4 +1,4 @@
-"""The twin's checks on the China-US case, as docs/twin.md reports them.
+"""The twin's checks on the China-US case, as docs/validation.md reports them.
 
 python benchmarks/twin_validation.py [PLAN.json]...
 

@@ -28,7 +28,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask. Install it with: pip install "linertwin[cluster]"'
+            'A scheduler needs Dask. Install it with: pip install ".[cluster]"'
         ) from None
     example = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
     # Given no address, Dask would start a cluster of its own.
