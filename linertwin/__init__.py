@@ -24,7 +24,15 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from linertwin._api.batches import batch
     from linertwin._api.calibrating import calibrate
     from linertwin._api.hardening import harden
-    from linertwin._api.inputs import Checked, Written, check, import_linerlib, init
+    from linertwin._api.inputs import (
+        Checked,
+        Distances,
+        Written,
+        check,
+        distances,
+        import_linerlib,
+        init,
+    )
     from linertwin._api.planning import frontier, plan
     from linertwin._api.reports import report, reproduce
     from linertwin._api.simulating import simulate
@@ -52,7 +60,15 @@ _HOMES = {
     "linertwin._api.batches": ("batch",),
     "linertwin._api.calibrating": ("calibrate",),
     "linertwin._api.hardening": ("harden",),
-    "linertwin._api.inputs": ("Checked", "Written", "check", "import_linerlib", "init"),
+    "linertwin._api.inputs": (
+        "Checked",
+        "Distances",
+        "Written",
+        "check",
+        "distances",
+        "import_linerlib",
+        "init",
+    ),
     "linertwin._api.planning": ("frontier", "plan"),
     "linertwin._api.reports": ("report", "reproduce"),
     "linertwin._api.simulating": ("simulate",),
@@ -76,6 +92,7 @@ __all__ = [
     "Case",
     "Checked",
     "Constraints",
+    "Distances",
     "Frontier",
     "Hardening",
     "InfeasibleError",
@@ -95,6 +112,7 @@ __all__ = [
     "batch",
     "calibrate",
     "check",
+    "distances",
     "figures",
     "frontier",
     "harden",

@@ -1,13 +1,18 @@
 """A map of a plan's network, with its weekly flows."""
 
+import functools
+import json
 import math
 from collections import defaultdict
+from itertools import groupby, pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -16,9 +21,11 @@ from analysis.compare.outcomes import Results, outcomes_of
 from analysis.figures import style
 from analysis.figures.labels import Label, place_labels
 from analysis.figures.one_plan import pick
-from analysis.figures.seas import Floats, Place, geography, sea_ways
 from analysis.figures.style import INK, PLANNED, REALISED, SMALL, plain
 from analysis.wording import listed, number
+from scenarios.geography.lanes import Floats, lane_of
+from scenarios.geography.places import Point, place_of
+from scenarios.inputs.case import Case, Mode
 from scenarios.plans.lines import leg_loads, ride_flows
 from scenarios.plans.plan import Plan
 
@@ -29,13 +36,13 @@ _MOST_NAMED = 20
 class _Link(NamedTuple):
     start: str
     end: str
-    mode: str
-    by_canal: bool
+    mode: Mode
+    canals: frozenset[str]
 
 
 @style.styled
 def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
-    """Ports and planned flows, both directions together. Sea legs are schematic.
+    """Ports and planned flows, both directions together. Ships follow the sea lanes.
 
     A case with too few coordinates is drawn as a ring of ports.
     """
@@ -48,17 +55,14 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
     for link, teu in flows.items():
         volume[link.start] += teu
         volume[link.end] += teu
-    places = {
-        code: (port.longitude, port.latitude)
-        for code in volume
-        if (port := ports[code]).longitude is not None and port.latitude is not None
-    }
+    places = {code: place.point for code in volume if (place := place_of(ports[code]))}
     title = f"Planned flows: {drawn.name}"
     title += f", with the {_MOST_NAMED} busiest ports named" * (len(volume) > _MOST_NAMED)
     if 2 * len(places) > len(volume):
         if missing := [code for code in volume if code not in places]:
             title += f". Left out for lack of coordinates: {listed(missing, 4)}"
-        ways = _ways([x for x in flows if x.start in places and x.end in places], places)
+        placed = (x for x in flows if x.start in places and x.end in places)
+        ways = {link: _way(drawn.case, link, places) for link in placed}
         figure, axes, places = _map(title, ways, places)
     else:
         turns = np.linspace(0, 2 * math.pi, len(volume), endpoint=False)
@@ -68,10 +72,11 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
         axes = figure.add_subplot(xlim=(-2, 2), ylim=(-1.2, 1.2), aspect="equal")
         axes.set_axis_off()
 
-    most = max(flows.values(), default=0) or 1.0
-    for link, way in ways.items():
+    stretches = _stretches(ways, flows)
+    most = max((teu for _, teu, _ in stretches), default=0) or 1.0
+    for mode, teu, way in stretches:
         for turn in (-360, 0, 360):
-            axes.plot(way[:, 0] + turn, way[:, 1], **_look(link.mode, flows[link] / most))
+            axes.plot(way[:, 0] + turn, way[:, 1], **_look(mode, teu / most))
     if places:
         xs, ys = zip(*places.values(), strict=True)
         axes.plot(xs, ys, "o", color=INK, markeredgecolor="white", markersize=5.5, zorder=4)
@@ -92,27 +97,52 @@ def _flows(plan: Plan) -> dict[_Link, float]:
         loads = leg_loads(run, rides[line.name])
         for call, after, teu in zip(run.calls, run.calls[1:] + run.calls[:1], loads, strict=True):
             start, end = sorted((call.port.port, after.port.port))
-            flows[_Link(start, end, run.route.mode, bool(call.canals))] += teu
+            flows[_Link(start, end, run.route.mode, frozenset(call.canals))] += teu
     return flows
 
 
-def _ways(links: list[_Link], places: dict[str, Place]) -> dict[_Link, Floats]:
-    ways, by_start = {}, defaultdict(list)
-    for link in links:
-        if link.mode == "sea":
-            by_start[link.start, link.by_canal].append(link)
-        else:
-            ways[link] = track = np.array([places[link.start], places[link.end]])
-            track[:, 0] = np.unwrap(track[:, 0], period=360)
-    for (start, by_canal), own in by_start.items():
-        found = sea_ways(places[start], [places[link.end] for link in own], by_canal)
-        ways.update(zip(own, found, strict=True))
-    return ways
+def _way(case: Case, link: _Link, places: dict[str, Point]) -> Floats:
+    """Longitudes run on past 180°, so that no line jumps across the map."""
+    legs = case.legs_between[link.start, link.end, link.mode]
+    lane = lane_of(case, next((x for x in legs if set(x.canals) == link.canals), legs[0]))
+    way = np.array(lane.points if lane else [places[link.start], places[link.end]])
+    way[:, 0] = np.unwrap(way[:, 0], period=360)
+    return way
+
+
+def _stretches(
+    ways: dict[_Link, Floats], flows: dict[_Link, float]
+) -> list[tuple[str, float, Floats]]:
+    """Lines with their mode and TEU. Where legs share a lane, it is drawn once, with their sum."""
+    steps = {
+        link: [(link.mode, frozenset(step)) for step in pairwise(map(tuple, (way % 360).round(4)))]
+        for link, way in ways.items()
+    }
+    teu: defaultdict[object, float] = defaultdict(float)
+    for link, own in steps.items():
+        for step in own:
+            teu[step] += flows[link]
+    stretches = []
+    for link, own in steps.items():
+        start = 0
+        for load, run in groupby([teu.pop(step, None) for step in own]):
+            end = start + len(list(run))
+            if load is not None:
+                stretches.append((str(link.mode), load, ways[link][start : end + 1]))
+            start = end
+    return stretches
+
+
+@functools.cache
+def land() -> list[Floats]:
+    """Rings of longitude and latitude."""
+    data = json.loads(Path(__file__).with_name("geography.json").read_text(encoding="utf-8"))
+    return [np.reshape(tenths, (-1, 2)) / 10 for tenths in data["land"]]
 
 
 def _map(
-    title: str, ways: dict[_Link, Floats], places: dict[str, Place]
-) -> tuple[Figure, Axes, dict[str, Place]]:
+    title: str, ways: dict[_Link, Floats], places: dict[str, Point]
+) -> tuple[Figure, Axes, dict[str, Point]]:
     """The world, cut where the network is not. Returns the places as that cut moves them."""
     points = np.vstack([list(places.values()), *map(_dense, ways.values())])
     longitudes = np.sort(points[:, 0] % 360)
@@ -125,7 +155,7 @@ def _map(
     figure = style.chart(title, (_WIDTH_INCHES, 1.1 + 9.3 * tall * stretch / wide))
     middle = west + width / 2, (south + north) / 2
     axes = figure.add_subplot(aspect=stretch, facecolor="#f3f8fb")
-    rings = [ring + np.array([t, 0]) for ring in geography()["land"] for t in (-360, 0, 360)]
+    rings = [ring + np.array([t, 0]) for ring in land() for t in (-360, 0, 360)]
     left, right = middle[0] - wide / 2, middle[0] + wide / 2
     seen = [ring for ring in rings if ring[:, 0].max() > left and ring[:, 0].min() < right]
     axes.add_collection(PolyCollection(seen, facecolors="#dfe2dc", linewidths=0))
@@ -151,10 +181,11 @@ def _degrees(value: float, sides: str) -> str:
 def _look(mode: str, share: float) -> dict[str, Any]:
     is_sea = mode == "sea"
     return {
-        "color": PLANNED if is_sea else REALISED,
+        # Pale but opaque, so that no blot shows where two stretches meet.
+        "color": tuple(0.35 + 0.65 * x for x in to_rgb(PLANNED)) if is_sea else REALISED,
         "linewidth": max(0.5, _WIDEST_POINTS * share),
         "linestyle": "solid" if is_sea else (0, (2, 1)),
-        "alpha": 0.6 if is_sea else 0.9,
+        "alpha": 1.0 if is_sea else 0.9,
         "solid_capstyle": "round",
         "zorder": 2 if is_sea else 3,
     }
@@ -166,7 +197,7 @@ def _legend(figure: Figure, most: float, modes: set[str]) -> None:
         for teu in (float(f"{most * share:.1g}") for share in (0.2, 0.9)):
             line = Line2D([], [], **_look("sea", teu / most))
             line.set_solid_capstyle("butt")
-            entries.append((line, f"{number(teu)} TEU a week on a leg, both ways"))
+            entries.append((line, f"{number(teu)} TEU a week on a lane, both ways"))
     if "rail" in modes:
         teu = float(f"{most / 4:.1g}")
         entries.append((Line2D([], [], **_look("rail", teu / most)), f"{number(teu)} by rail"))

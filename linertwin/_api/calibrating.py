@@ -9,6 +9,7 @@ from typing import Literal
 
 from analysis.calibration.files import Calibration, plot_fit, scenario_text
 from analysis.calibration.fitting import Basis, fit_log
+from analysis.calibration.outliers import screen
 from analysis.calibration.port_fits import FAMILIES
 from scenarios.base.errors import InputError, suggest
 from scenarios.base.files import PathLike, check_free, write_text
@@ -24,7 +25,7 @@ from scenarios.io.scenario_files import load_scenario
 def calibrate(
     log: PathLike,
     *,
-    port: str,
+    port: str = "port",
     date: str | None = None,
     wait: str | tuple[str, str] | None = None,
     handling: str | tuple[str, str] | None = None,
@@ -41,15 +42,17 @@ def calibrate(
     decimal_mark: Literal[".", ","] | None = None,
     encoding: str | None = None,
     skip_bad_rows: bool = False,
+    keep_outliers: bool = False,
     out: PathLike = "calibrated.toml",
     overwrite: bool = False,
 ) -> Calibration:
     """Fit entry waits and handling times by port; write the scenario `out`, and a plot beside it.
 
-    `port`, `date`, `wait`, `handling`, `moves` and `planned` name the log's columns. `wait` and
-    `handling` are each a column of hours, or a pair of columns with a start and an end. The calls
-    from `hold_out_from` on, by default the last quarter of them, test the fit; with `refit`, the
-    scenario is then fitted again on all calls. docs/calibration.md explains the rest.
+    `port`, `date`, `wait`, `handling`, `moves` and `planned` name the log's columns; for a log of
+    one port with no such column, `port` is its name. `wait` and `handling` are each a column of
+    durations, or a pair of columns with a start and an end. "DATE+TIME" joins two columns. The
+    calls from `hold_out_from` on, by default the last quarter of them, test the fit; with `refit`,
+    the scenario is then fitted again on all calls. docs/calibration.md explains the rest.
     """
     path, log_path = Path(out).expanduser(), Path(log).expanduser()
     if path.suffix.lower() != ".toml":
@@ -68,6 +71,7 @@ def calibrate(
         wait=wait,
         handling=handling,
         size=moves or planned,
+        size_is_hours=bool(planned),
         blank_wait=blank_wait,
         date_order=date_order,
         decimal_mark=decimal_mark,
@@ -77,9 +81,10 @@ def calibrate(
     network = None if case is None else load_case(case)
     calls, read_notes = read_port_calls(log_path, form)
     calls, map_notes = with_codes(calls, port_map or {}, network)
+    calls, outlier_notes = screen(calls, bool(planned), keep_outliers)
     basis: Basis = "planned" if planned else "moves" if moves else "mean"
     fit = fit_log(calls, split, distribution, basis, refit)
-    notes = [*read_notes, *map_notes, *fit.notes]
+    notes = [*read_notes, *map_notes, *outlier_notes, *fit.notes]
     text = scenario_text(fit, log_path.name, base, refit, notes)
     parse(Scenario, {"ports": tomllib.loads(text)["ports"]}, f"the fit to {log_path}")
     plot_fit(fit, plot)

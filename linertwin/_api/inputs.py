@@ -1,16 +1,17 @@
-"""Bringing your own network: starting, checking and importing a case."""
+"""Bringing your own network: starting, completing, checking and importing a case."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 from scenarios.base.files import PathLike
-from scenarios.inputs.case import Case
-from scenarios.io.bundled import DEFAULT_CASE
-from scenarios.io.case_files import read_case
+from scenarios.inputs.case import Case, Leg
+from scenarios.io.bundled import DATA, DEFAULT_CASE
+from scenarios.io.case_files import locate_case, read_case, read_draft
+from scenarios.io.case_warnings import likely_slips
 from scenarios.io.case_writing import check_free_case, write_case
 from scenarios.io.checking import check_case
-from scenarios.io.starter import start_case
+from scenarios.io.starter import copy_case, start_case
 from scenarios.linerlib.instance import convert_linerlib
 
 
@@ -39,6 +40,28 @@ class Written:
         return _summary(self.case, self.warnings) | {"files": list(map(str, self.files))}
 
 
+@dataclass(frozen=True)
+class Distances:
+    """A case with its legs completed, the legs `added`, and the files written.
+
+    `placed` has the `listed_as`, `latitude` and `longitude` of each port found by its code.
+    """
+
+    case: Case
+    added: tuple[Leg, ...]
+    placed: dict[str, dict[str, Any]]
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """The case's size, what was added and placed, and the files, as `--json` prints them."""
+        return _summary(self.case, self.warnings) | {
+            "added": [leg.model_dump(exclude={"mode", "draft_m"}) for leg in self.added],
+            "placed": self.placed,
+            "files": list(map(str, self.files)),
+        }
+
+
 def init(
     out: PathLike, *, source: Case | PathLike | None = None, overwrite: bool = False
 ) -> Written:
@@ -59,6 +82,42 @@ def check(case: Case | PathLike = DEFAULT_CASE) -> Checked:
     """
     loaded, warnings = check_case(case)
     return Checked(loaded, tuple(warnings))
+
+
+def distances(
+    case: Case | PathLike,
+    *,
+    out: PathLike | None = None,
+    refresh: bool = False,
+    overwrite: bool = False,
+) -> Distances:
+    """Work out the sea legs that a case lacks, from its ports' coordinates or UN/LOCODEs.
+
+    Typed distances are kept, and checked. The legs go into the case's own files, and the file
+    that they replace is kept as a .bak; or, with `out`, into a copy of the case. Without `out`, a
+    bundled case or a `Case` is not written. `refresh` makes earlier estimates anew.
+    """
+    from scenarios.geography.estimates import estimate_legs
+    from scenarios.io.leg_files import write_legs
+
+    path = None if out is None else Path(out).expanduser()
+    if path:
+        check_free_case(path, overwrite)
+    draft = read_draft(case)
+    found = estimate_legs(draft.case, draft.blanks, refresh)
+    whole, _ = read_case(draft.case.replace(legs=found.legs))
+    home = None if isinstance(case, Case) else locate_case(case)
+    files = []
+    if path:
+        files = copy_case(whole, case, path)
+    elif home and DATA not in home.parents and (draft.blanks or whole.legs != draft.case.legs):
+        files = write_legs(home, draft, found)
+    placed = {
+        code: {"listed_as": name, "latitude": north, "longitude": east}
+        for code, ((east, north), name) in found.placed.items()
+    }
+    warnings = (*draft.notes, *dict.fromkeys(found.warnings), *likely_slips(whole))
+    return Distances(whole, tuple(found.added), placed, tuple(files), warnings)
 
 
 def import_linerlib(

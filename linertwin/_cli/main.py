@@ -79,6 +79,7 @@ def build_app() -> typer.Typer:
         "reproduce": reports.reproduce,
         "list": inputs.list_bundled,
         "init": inputs.init,
+        "distances": inputs.distances,
         "check": inputs.check,
         "calibrate": calibrating.calibrate,
     }

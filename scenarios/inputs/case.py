@@ -1,7 +1,7 @@
 """A case: ports, vessel types, routes, demand and prices. Each input is declared here once."""
 
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -13,16 +13,16 @@ Mode = Literal["sea", "rail"]
 class Port(Frozen):
     """A seaport or a rail ramp. Entry, stay, call charges, draft and berths concern ships only."""
 
-    port: Name = about("Code that the other tables use")
+    port: Name = about("Code that the other tables use; a UN/LOCODE also gives its place")
     name: str = about("Full name, for reports", default="")
     groups: tuple[Name, ...] = about(
         "Groups that scenarios and constraint sets may name instead of the port", default=()
     )
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = about(
-        "For the map", "degrees north", default=None
+        "For distances and the map", "degrees north", default=None
     )
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = about(
-        "For the map", "degrees east", default=None
+        "For distances and the map", "degrees east", default=None
     )
     entry_hours: Amount = about("Planned time to enter, pilotage included", "h", default=0.0)
     stay_hours: Amount = about("Fixed time at the berth, on top of handling", "h", default=0.0)
@@ -115,6 +115,11 @@ class Route(Frozen):
         "Largest vessel admitted; blank is no limit", "TEU", default=None
     )
 
+    @property
+    def hops(self) -> list[tuple[str, str]]:
+        """Each call's port with the next one's."""
+        return list(zip(self.calls, self.calls[1:] + self.calls[:1], strict=True))
+
 
 class Leg(Frozen):
     """A way from one port to another. A vessel takes the shortest one that it may use.
@@ -128,6 +133,23 @@ class Leg(Frozen):
     distance_nm: Positive = about("Length", "nautical miles")
     canals: tuple[Name, ...] = about("Canals on the way", default=())
     draft_m: Positive | None = about("Deepest ship admitted; blank is no limit", "m", default=None)
+    canal_at_nm: tuple[Amount, ...] = about(
+        "How far from the origin each of the canals lies", "nautical miles", default=()
+    )
+    estimated: Literal["distance", "canal_at"] | None = about(
+        "What `linertwin distances` worked out: the whole leg, or only canal_at_nm", default=None
+    )
+
+    def in_reverse(self) -> "Leg":
+        """The same way, sailed from its destination."""
+        turned: dict[str, Any] = {
+            "origin": self.destination,
+            "destination": self.origin,
+            "canals": self.canals[::-1],
+            "canal_at_nm": tuple(self.distance_nm - nm for nm in self.canal_at_nm[::-1]),
+        }
+        # Not validated, as the reader also turns legs that have a wrong cell.
+        return Leg.model_construct(**(vars(self) | turned))
 
 
 class CanalFee(Frozen):
@@ -240,8 +262,12 @@ class Case(Frozen):
 
     @cached_property
     def legs_between(self) -> dict[tuple[str, str, Mode], list[Leg]]:
-        """The ways from one port to another by one mode, shortest first."""
+        """The ways from one port to another by one mode, shortest first, each from that port."""
         listed: dict[tuple[str, str, Mode], list[Leg]] = {}
         for leg in sorted(self.legs, key=lambda leg: leg.distance_nm):
             listed.setdefault((leg.origin, leg.destination, leg.mode), []).append(leg)
-        return {(to, start, mode): legs for (start, to, mode), legs in listed.items()} | listed
+        return listed | {
+            (to, start, mode): [leg.in_reverse() for leg in legs]
+            for (start, to, mode), legs in listed.items()
+            if (to, start, mode) not in listed
+        }

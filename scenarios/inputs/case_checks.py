@@ -31,6 +31,7 @@ KEYS = {
 }
 # Finding a near name is slow, and only the first problems are ever shown.
 _MOST_SUGGESTIONS = 60
+ESTIMATE = "have it worked out with: linertwin distances CASE"
 
 
 class Finding(NamedTuple):
@@ -43,22 +44,26 @@ class Finding(NamedTuple):
     twin: int | None = None
 
 
-def case_problems(case: Case) -> list[str]:
+def case_problems(case: Case, needs_legs: bool = True) -> list[str]:
     """Every problem of a case, each with its place and its fix."""
     problems = []
-    for table, row, column, text, twin in case_findings(case):
+    for table, row, column, text, twin in case_findings(case, needs_legs):
         place = table if row is None else f"{table}[{row}]" + (f".{column}" if column else "")
         repeats = "" if twin is None else f"repeats {table}[{twin}]: "
         problems.append(f"{place}: {repeats}{text}")
     return problems
 
 
-def case_findings(case: Case) -> Iterator[Finding]:
+def case_findings(case: Case, needs_legs: bool = True) -> Iterator[Finding]:
+    """Without `needs_legs`, the routes' legs may be missing."""
     if oversized := list(_sizes(case)):
         yield from oversized
         return
-    for check in (_gaps, _duplicates, _references, _clashes, _speeds, _pairs, _rotations):
+    for check in (_gaps, _duplicates, _references, _clashes, _speeds, _pairs, _canal_places):
         yield from check(case)
+    yield from _repeated_calls(case)
+    if needs_legs:
+        yield from _missing_legs(case)
 
 
 def _sizes(case: Case) -> Iterator[Finding]:
@@ -68,7 +73,7 @@ def _sizes(case: Case) -> Iterator[Finding]:
 
 
 def _gaps(case: Case) -> Iterator[Finding]:
-    for table in ("ports", "fuels", "vessels", "routes", "legs"):
+    for table in ("ports", "fuels", "vessels", "routes"):
         if not getattr(case, table):
             yield Finding(table, None, "", "this table has no rows. Add at least one.")
     if case.demand_teu == 0:
@@ -103,6 +108,8 @@ def _references(case: Case) -> Iterator[Finding]:
         if "" in known or not (known or home == "canals"):
             continue
         for row, record in enumerate(getattr(case, table)):
+            if home == "canals" and record.estimated == "distance":
+                continue  # found on the map, so no slip; until it has fees, it draws a warning
             value = getattr(record, column)
             for name in dict.fromkeys(value) if isinstance(value, tuple) else (value,):
                 if not name or name in known:
@@ -152,7 +159,30 @@ def _pairs(case: Case) -> Iterator[Finding]:
                 yield Finding(table, row, "destination", text)
 
 
-def _rotations(case: Case) -> Iterator[Finding]:
+def _canal_places(case: Case) -> Iterator[Finding]:
+    for row, leg in enumerate(case.legs):
+        if leg.canal_at_nm and len(leg.canal_at_nm) != len(leg.canals):
+            text = f"give one figure for each of the leg's {len(leg.canals)} canals, or none."
+            yield Finding("legs", row, "canal_at_nm", text)
+        elif any(nm > leg.distance_nm for nm in leg.canal_at_nm):
+            text = f"this is beyond the leg's end, at {leg.distance_nm:g}. Correct or clear it."
+            yield Finding("legs", row, "canal_at_nm", text)
+
+
+def _repeated_calls(case: Case) -> Iterator[Finding]:
+    for row, route in enumerate(case.routes):
+        for port in dict.fromkeys(here for here, there in route.hops if here == there):
+            text = (
+                f"'{port}' follows itself. Remove one of the two calls; a route returns to "
+                "its first port without being told."
+            )
+            yield Finding("routes", row, "calls", text)
+
+
+def _missing_legs(case: Case) -> Iterator[Finding]:
+    if not case.legs:
+        yield Finding("legs", None, "", f"this table has no rows. Add each leg, or {ESTIMATE}")
+        return
     # A leg with a wrong cell may be the very one that a route seems to lack.
     doubtful = {
         end
@@ -161,19 +191,13 @@ def _rotations(case: Case) -> Iterator[Finding]:
         for end in (leg.origin, leg.destination)
     }
     for row, route in enumerate(case.routes):
-        hops = zip(route.calls, route.calls[1:] + route.calls[:1], strict=True)
-        for here, there in {frozenset(hop): hop for hop in hops}.values():
-            if here == there:
-                text = (
-                    f"'{here}' follows itself. Remove one of the two calls; a route returns to "
-                    "its first port without being told."
-                )
-                yield Finding("routes", row, "calls", text)
-            elif (
+        for here, there in {frozenset(hop): hop for hop in route.hops}.values():
+            if (
                 route.mode
-                and case.legs
+                and here != there
                 and all(end in case.port and end not in doubtful for end in (here, there))
                 and (here, there, route.mode) not in case.legs_between
             ):
-                text = f"no {route.mode} leg joins '{here}' and '{there}'. Add one to the legs."
-                yield Finding("routes", row, "calls", text)
+                text = f"no {route.mode} leg joins '{here}' and '{there}'. Add one to the legs"
+                fix = f", or {ESTIMATE}" if route.mode == "sea" else "."
+                yield Finding("routes", row, "calls", text + fix)

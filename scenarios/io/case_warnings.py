@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from scenarios.base.errors import listed, nearest
+from scenarios.geography.places import coordinates_of, great_circle_nm
 from scenarios.inputs.case import Case, Port, VesselType
 from scenarios.inputs.constraints import Constraints
 from scenarios.plans.services import stranded, why_idle
@@ -18,7 +19,6 @@ _MOST_KNOTS = 40
 # idle at 0.1 to 0.4 t/h. These bounds lie between such figures and 24 times them.
 _MOST_BURN_PER_ROOT_TEU = 0.5
 _MOST_IDLE_TONNES_PER_HOUR = 1.5
-_EARTH_RADIUS_NM = 3440
 _ROUGH_POSITION_NM = 60
 
 
@@ -31,6 +31,7 @@ def likely_slips(case: Case) -> Iterator[str]:
     """The warnings that every command gives, as such a slip changes a plan's figures unseen."""
     yield from _units(case)
     yield from _spellings(case)
+    yield from _tolls(case)
 
 
 def _unserved(case: Case) -> Iterator[str]:
@@ -94,11 +95,19 @@ def _distances(case: Case) -> Iterator[str]:
 
 def _great_circle_nm(a: Port, b: Port) -> float:
     """Zero if a position is not known."""
-    if a.latitude is None or a.longitude is None or b.latitude is None or b.longitude is None:
-        return 0.0
-    here, there, east = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
-    cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(east)
-    return _EARTH_RADIUS_NM * math.acos(max(-1.0, min(1.0, cosine)))
+    here, there = coordinates_of(a), coordinates_of(b)
+    return great_circle_nm(here, there) if here and there else 0.0
+
+
+def _tolls(case: Case) -> Iterator[str]:
+    priced = {fee.canal for fee in case.canals}
+    hops = ((*hop, route.mode) for route in case.routes for hop in route.hops)
+    shortest = (ways[0] for hop in hops if (ways := case.legs_between.get(hop)))
+    for canal in dict.fromkeys(x for leg in shortest for x in leg.canals if x not in priced):
+        yield (
+            f"No vessel has a fee for the canal '{canal}', so all take the long way round. To let "
+            "them through, add rows of canal, vessel and transit_usd to the canals table."
+        )
 
 
 def _spellings(case: Case) -> Iterator[str]:

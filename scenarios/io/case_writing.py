@@ -16,6 +16,7 @@ from scenarios.io.bundled import SETTINGS_FILE
 from scenarios.io.case_files import FORMAT_VERSION, TABLES, SettingsFile
 from scenarios.sheets.exports import write_csv_rows, write_workbook_rows
 from scenarios.sheets.records import join_list, split_list
+from scenarios.sheets.tables import text_of
 from scenarios.sheets.workbooks import is_workbook
 
 NOTES_SHEET = "notes"
@@ -32,9 +33,9 @@ def write_case(
     case: Case, out: Path, *, remarks: Sequence[str] = (), services: Sequence[Service] = ()
 ) -> list[Path]:
     """Write a folder, or a workbook if `out` ends in .xlsx. `remarks` are lines for the reader."""
-    tables = {name: _rows(model, getattr(case, name)) for name, model in TABLES.items()}
+    tables = {name: rows_of(model, getattr(case, name)) for name, model in TABLES.items()}
     if services:
-        tables["deployment"] = _rows(Service, services)
+        tables["deployment"] = rows_of(Service, services)
     settings = case.settings.model_dump() | {"format_version": FORMAT_VERSION}
     if is_workbook(out):
         _write_workbook(settings, tables, remarks, out)
@@ -75,15 +76,17 @@ def _meaning(field: FieldInfo) -> str:
     return f"{field.description} ({unit_of(field)})" if unit_of(field) else str(field.description)
 
 
-def _rows(model: type[Frozen], records: Sequence[Frozen]) -> list[list[Any]]:
+def rows_of(model: type[Frozen], records: Sequence[Frozen]) -> list[list[Any]]:
     columns = list(model.model_fields)
     return [columns, *([_cell(c, getattr(record, c)) for c in columns] for record in records)]
 
 
 def _cell(column: str, value: object) -> object:
+    if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], float):
+        value = value[0]  # so that a spreadsheet has it as a number
     if isinstance(value, tuple):
         text = join_list(column, value)
-        if split_list(column, text) != value:
+        if split_list(column, text) != tuple(map(text_of, value)):
             raise InputError(
                 f"{column}: a name in {list(value)} holds the sign that separates such a list, "
                 "so it cannot be written. Rename it."

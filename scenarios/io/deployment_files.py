@@ -9,8 +9,9 @@ from scenarios.inputs.case import Case
 from scenarios.inputs.service import Service
 from scenarios.io.bundled import SETTINGS_FILE
 from scenarios.sheets.numerals import Numerals, shown_mark
-from scenarios.sheets.records import Spellings, build_records, number_cells, read_values
-from scenarios.sheets.tables import Layout, Table, header_key, read_table
+from scenarios.sheets.reading import read_table
+from scenarios.sheets.records import Spellings, build_records, layout_of, number_cells, read_values
+from scenarios.sheets.tables import Table, header_key
 from scenarios.sheets.workbooks import Workbook, is_workbook
 
 DEPLOYMENT_FILE = "deployment.csv"
@@ -26,7 +27,7 @@ def read_deployment(path: PathLike, case: Case) -> tuple[Service, ...]:
 
 def read_services(path: Path, case: Case) -> tuple[tuple[Service, ...], list[str]]:
     """The services, with notes on what was ignored or inferred."""
-    layout = Layout(list(Service.model_fields), MAX_SERVICES, {"vessel_type": "vessel"})
+    layout = layout_of(Service, MAX_SERVICES, {"vessel_type": "vessel"})
     table = read_table(path, layout, _encoding_beside(path), "deployment")
     numerals = Numerals(shown_mark(number_cells(table, Service)), table.delimiter)
     rows = read_values(table, Service, numerals)

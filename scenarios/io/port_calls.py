@@ -8,11 +8,15 @@ from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
 
-from scenarios.base.errors import InputError, refuse, suggest
+from scenarios.base.errors import InputError, nearest, refuse, suggest
 from scenarios.inputs.case import Case
-from scenarios.sheets.dates import ORDERS, DateOrder, readings, settle_order
+from scenarios.sheets.dates import ORDERS, DateOrder
+from scenarios.sheets.moments import BadCellError, Moments, columns_for
 from scenarios.sheets.numerals import Mark, Numerals, shown_mark
-from scenarios.sheets.tables import Layout, Row, Table, fold, read_table, text_of
+from scenarios.sheets.quantities import bare, read_quantity
+from scenarios.sheets.reading import read_table
+from scenarios.sheets.tables import Layout, Row, Table, fold, header_key, text_of
+from scenarios.sheets.units import HOURS
 from scenarios.sheets.workbooks import Unreadable
 
 # A column of hours, or the columns of a start and an end.
@@ -22,7 +26,7 @@ _Value = TypeVar("_Value")
 MAX_CALLS = 1_000_000
 _LONGEST_HOURS = 8760
 _MISSING = {"na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "–", "\\n"}
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_PORT_HEADER = re.compile(r"\b(?:ports?|terminal|(?:un)?locode|harbou?r|location|hafen|puerto)\b")
 
 
 class LoggedCall(NamedTuple):
@@ -33,17 +37,22 @@ class LoggedCall(NamedTuple):
     wait_hours: float | None
     handling_hours: float | None
     size: float | None
+    row: int
 
 
 @dataclass(frozen=True)
 class LogFormat:
-    """A log's columns, and what its user says about values that could mean two things."""
+    """A log's columns, and what its user says about values that could mean two things.
+
+    Where the log has no column `port`, that is the name of its one port.
+    """
 
     port: str
     date: str | None = None
     wait: Span | None = None
     handling: Span | None = None
     size: str | None = None
+    size_is_hours: bool = False
     blank_wait: Literal["zero", "skip"] | None = None
     date_order: DateOrder | None = None
     decimal_mark: Mark | None = None
@@ -77,18 +86,14 @@ class LogFormat:
 
 def read_port_calls(path: Path, form: LogFormat) -> tuple[list[LoggedCall], list[str]]:
     """The calls in order of time, with notes on what was left out or inferred."""
-    columns = list(dict.fromkeys([form.port, *form.date_columns, *form.number_columns]))
-    table = read_table(path, Layout(columns, MAX_CALLS), form.encoding)
-    absent = (column for column in columns if column not in table.columns)
-    refuse(path, (f"it has no column '{c}'. {suggest(c, table.others)}" for c in absent))
-    if len(table.problems) > len(table.misfits):  # the header itself is wrong
-        table.refuse_problems(path)
+    table = read_table(path, _layout(form), form.encoding)
+    _check_columns(path, table, form)
     for _, cells in table.rows:
         for column in [c for c, cell in cells.items() if c != form.port and _is_missing(cell)]:
             del cells[column]
     reader = _Reader(table, form)
     rows = (row for row in table.rows if row.number not in table.misfits)
-    calls = [call for row in rows if (call := reader.call(row))]
+    calls = _without_repeats([call for row in rows if (call := reader.call(row))], table)
     if not form.skip_bad_rows:
         table.refuse_problems(f"{path} (--skip-bad-rows leaves such rows out)")
     elif problems := table.problems:
@@ -106,13 +111,67 @@ def read_port_calls(path: Path, form: LogFormat) -> tuple[list[LoggedCall], list
         table.notes.append(f"{blanks:,} of {len(calls):,} calls have a blank wait, {fate}.")
         if form.blank_wait == "zero":
             calls = [call._replace(wait_hours=call.wait_hours or 0.0) for call in calls]
-    for noun, spans in (
-        ("wait", [call.wait_hours for call in calls if call.wait_hours]),
-        ("time at work", [call.handling_hours for call in calls if call.handling_hours]),
+    for noun, span, spans in (
+        ("wait", form.wait, [call.wait_hours for call in calls if call.wait_hours]),
+        ("time at work", form.handling, [c.handling_hours for c in calls if c.handling_hours]),
     ):
-        if spans and not any(hours % 24 for hours in spans):
+        if spans and span not in table.units and not any(hours % 24 for hours in spans):
             table.notes.append(f"Every {noun} is whole days. Check that the log has times of day.")
     return sorted(calls, key=lambda call: call.moment), table.notes
+
+
+def _layout(form: LogFormat) -> Layout:
+    named = [form.port, *form.date_columns, *form.number_columns]
+    columns = {header_key(c): c for c in reversed([*named, *columns_for(form.date_columns)])}
+    units = dict.fromkeys(form.number_columns, "hours")
+    if form.size and not form.size_is_hours:
+        units[form.size] = ""
+    dating = form.date_columns[0]
+    return Layout(
+        list(dict.fromkeys([*named, *columns.values()])),
+        MAX_CALLS,
+        units=units,
+        required=[form.port, *dict.fromkeys([dating, dating.partition("+")[0].strip()])],
+        named_by_user=True,
+    )
+
+
+def _check_columns(path: Path, table: Table, form: LogFormat) -> None:
+    absent = [part for name in form.date_columns for part in Moments.absent(table, name)]
+    absent += [column for column in form.number_columns if column not in table.columns]
+    headers = [*table.others, *table.columns]
+    problems = [f"it has no column '{c}'. {suggest(c, table.others or headers)}" for c in absent]
+    if form.port not in table.columns:
+        likely = (h for h in table.others if _PORT_HEADER.search(fold(h).replace("_", " ")))
+        if meant := nearest(form.port, table.others) or next(likely, None):
+            problems.append(
+                f"it has no column '{form.port}'. Did you mean '{meant}'? If all its calls are at "
+                f'one port, name that column and add --map "*={form.port}".'
+            )
+        elif _PORT_HEADER.fullmatch(fold(form.port)):
+            problems.append(
+                f"it has no column '{form.port}', only {', '.join(headers[:12])}. Give --port the "
+                "column of ports or, if all the calls are at one port, that port's name."
+            )
+        table.notes.append(
+            f"The log has no column '{form.port}', so all its calls are taken to be at a port of "
+            "that name."
+        )
+    refuse(path, problems)
+    if len(table.problems) > len(table.misfits):  # the header itself is wrong
+        table.refuse_problems(path)
+
+
+def _without_repeats(calls: list[LoggedCall], table: Table) -> list[LoggedCall]:
+    """Two ships may wait alike on one day, but hardly from the same minute."""
+    if not (repeats := [call.row for call in calls if call.row in table.repeats]):
+        return calls
+    is_timed = any(call.moment.time() != time() for call in calls)
+    fate = "left out" if is_timed else "kept, as with no time of day they may be different calls"
+    table.notes.append(
+        f"Rows that repeat an earlier one are {fate}: {len(repeats):,}, from row {repeats[0]}."
+    )
+    return [call for call in calls if not (is_timed and call.row in table.repeats)]
 
 
 def _is_missing(cell: object) -> bool:
@@ -124,78 +183,76 @@ class _Reader:
 
     def __init__(self, table: Table, form: LogFormat) -> None:
         self.table, self.form = table, form
-        mark = form.decimal_mark or shown_mark(table.cells(form.number_columns))
+        mark = form.decimal_mark or shown_mark(map(bare, table.cells(form.number_columns)))
         self.numerals = Numerals(mark, table.delimiter, advice="pass --decimal-mark")
-        try:
-            self.order = form.date_order or settle_order(table.cells(form.date_columns))
-        except ValueError as error:
-            raise InputError(f"{table.source}: {error} Say which with --date-order.") from None
+        self.moments = Moments(table, form.date_columns, form.date_order, form.number_columns)
 
     def call(self, row: Row) -> LoggedCall | None:
         form = self.form
         try:
-            dated = [column for column in form.date_columns if column in row.cells]
-            if form.port not in row.cells or not dated:
-                column = form.date_columns[0] if form.port in row.cells else form.port
-                raise _BadCellError(column, "this is blank. Fill it in.")
-            moment = self._cell(row, dated[0], self._moment)
+            port = form.port
+            if form.port in self.table.columns:
+                port = self._cell(row, form.port, text_of)
+            dated = [name for name in form.date_columns if self.moments.is_in(row, name)]
+            if not dated:
+                raise BadCellError(form.date_columns[0], "this is blank. Fill it in.")
+            moment = self.moments.read(row, dated[0], needs_time=False)
             return LoggedCall(
-                self._cell(row, form.port, text_of),
+                port,
                 moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment,
                 self._span(row, form.wait),
                 self._span(row, form.handling),
-                self._cell(row, form.size, self._amount)
-                if form.size and form.size in row.cells
-                else None,
+                self._amount(row, form.size, form.size_is_hours) if form.size else None,
+                row.number,
             )
-        except _BadCellError as error:
+        except BadCellError as error:
             column, text = error.args
             self.table.report(row.number, column, text)
             return None
 
     def _span(self, row: Row, span: Span | None) -> float | None:
-        columns = [span] if isinstance(span, str) else list(span or ())
-        if not columns or any(column not in row.cells for column in columns):
+        if span is None:
             return None
         if isinstance(span, str):
-            hours = self._cell(row, span, self._amount)
-        else:
-            start, end = (self._cell(row, column, self._moment) for column in columns)
+            hours = self._amount(row, span, is_hours=True)
+        elif all(self.moments.is_in(row, name) for name in span):
+            start, end = (self.moments.read(row, name) for name in span)
             if bool(start.tzinfo) != bool(end.tzinfo):
-                raise _BadCellError(columns[1], "only one of the two times has a zone. Add it.")
+                raise BadCellError(span[1], "only one of the two times has a zone. Add it.")
             if (hours := (end - start) / timedelta(hours=1)) < 0:
-                raise _BadCellError(columns[1], f"this is before {columns[0]}. Correct one.")
-        if hours > _LONGEST_HOURS:
-            raise _BadCellError(columns[-1], f"{hours:,.0f} h is over a year. Check the unit.")
+                raise BadCellError(span[1], f"this is before {span[0]}. Correct one.")
+        else:
+            return None
+        if hours and hours > _LONGEST_HOURS:
+            column = span if isinstance(span, str) else span[1]
+            raise BadCellError(column, f"{hours:,.0f} h is over a year. Check the unit.")
         return hours
 
+    def _amount(self, row: Row, column: str, is_hours: bool) -> float | None:
+        def read(cell: object) -> float:
+            if is_hours:
+                number = read_quantity(cell, self.numerals, HOURS, self.table.units.get(column))
+            else:
+                number = self.numerals.read(bare(cell))
+            if not 0 <= number < float("inf"):
+                raise ValueError(f"should be 0 or more, and finite, not {cell}.")
+            return number
+
+        return self._cell(row, column, read) if column in row.cells else None
+
     def _cell(self, row: Row, column: str, read: Callable[[object], _Value]) -> _Value:
-        cell = row.cells[column]
         try:
+            if (cell := row.cells.get(column)) is None:
+                raise ValueError("this is blank. Fill it in.")
             if isinstance(cell, Unreadable):
                 raise ValueError(cell.reason)
             return read(cell)
         except ValueError as error:
-            raise _BadCellError(column, str(error)) from None
-
-    def _moment(self, cell: object) -> datetime:
-        if moment := readings(cell).get(self.order):
-            return moment
-        order = f" in the order {self.order}" if readings(cell) else ""
-        raise ValueError(f"'{str(cell)[:40]}' is not a date{order}. Write it as 2020-01-31 14:30.")
-
-    def _amount(self, cell: object) -> float:
-        if isinstance(cell, str | time) and (clock := _CLOCK.fullmatch(str(cell))):
-            return sum(int(part or 0) / 60**power for power, part in enumerate(clock.groups()))
-        if isinstance(cell, timedelta):
-            cell = cell / timedelta(hours=1)
-        if not 0 <= (number := self.numerals.read(cell)) < float("inf"):
-            raise ValueError(f"should be 0 or more, and finite, not {cell}.")
-        return number
+            raise BadCellError(column, str(error)) from None
 
 
-class _BadCellError(Exception):
-    """Its arguments are the column and what is wrong there."""
+def _key(name: str) -> str:
+    return fold(name).rstrip(".")
 
 
 def with_codes(
@@ -206,23 +263,23 @@ def with_codes(
     In a key of `port_map`, * stands for any text. With a case, other ports are left out.
     """
     counts = Counter(call.port for call in calls)
-    spelt = {fold(name): name for name, _ in reversed(counts.most_common())}
+    spelt = {_key(name): name for name, _ in reversed(counts.most_common())}
     known = spelt
     if case:
-        names = Counter(fold(port.name) for port in case.ports)
-        known = {fold(port.name): port.port for port in case.ports if names[fold(port.name)] == 1}
-        known |= {fold(name): name for name in case.ports_named}
+        names = Counter(_key(port.name) for port in case.ports)
+        known = {_key(port.name): port.port for port in case.ports if names[_key(port.name)] == 1}
+        known |= {_key(name): name for name in case.ports_named}
     mapped: dict[str, str] = {}
     problems = []
     for pattern, code in port_map.items():
-        wild = re.compile(".*".join(map(re.escape, re.split(r"\*+", fold(pattern)))))
+        wild = re.compile(".*".join(map(re.escape, re.split(r"\*+", _key(pattern)))))
         if not (hits := [name for name in spelt if wild.fullmatch(name)]):
             problems.append(f"the log has no port '{pattern}'. {suggest(pattern, spelt.values())}")
-        if case and fold(code) not in known:
+        if case and _key(code) not in known:
             problems.append(f"the case has no port '{code}'. {suggest(code, case.ports_named)}")
-        mapped = dict.fromkeys(hits, known.get(fold(code), code.strip())) | mapped
+        mapped = dict.fromkeys(hits, known.get(_key(code), code.strip())) | mapped
     refuse("--map", problems)
-    codes = {name: mapped.get(fold(name)) or known.get(fold(name)) for name in counts}
+    codes = {name: mapped.get(_key(name)) or known.get(_key(name)) for name in counts}
     strangers = ", ".join([f"'{n}' ({k:,})" for n, k in counts.most_common() if not codes[n]][:12])
     advice = 'Give each its code with --map "NAME=CODE".'
     if not any(codes.values()):

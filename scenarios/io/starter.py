@@ -21,18 +21,23 @@ def start_case(out: Path, source: Case | PathLike | None, overwrite: bool) -> li
     if source is None and is_workbook(out):
         check_free(scenario, overwrite)
     case = load_case(STARTER if source is None else source)
-    if isinstance(source, Case):
-        return write_case(case, out)
-    home = STARTER if source is None else locate_case(source)
-    deployment = deployment_in(home)
-    services = read_deployment(deployment, case) if deployment else ()
     if source is not None:
-        return write_case(case, out, remarks=_remarks(home), services=services)
+        return copy_case(case, source, out)
     name = out.stem if is_workbook(out) else out.resolve().name
     case = case.replace(settings=case.settings.replace(name=name.strip()[:200] or case.name))
-    written = write_case(case, out, remarks=_remarks(home), services=services)
+    written = copy_case(case, STARTER, out)
     write_text(scenario, read_text(scenario_beside(STARTER)))
     return [*written, scenario]
+
+
+def copy_case(case: Case, source: Case | PathLike, out: Path) -> list[Path]:
+    """Write a case with the remarks and the deployment of the files that it came from."""
+    if isinstance(source, Case):
+        return write_case(case, out)
+    home = locate_case(source)
+    deployment = deployment_in(home)
+    services = read_deployment(deployment, case) if deployment else ()
+    return write_case(case, out, remarks=_remarks(home), services=services)
 
 
 def scenario_beside(home: Path) -> Path:

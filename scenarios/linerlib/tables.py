@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from scenarios.base.errors import InputError, refuse, suggest
 from scenarios.sheets.numerals import Numerals, shown_mark
-from scenarios.sheets.tables import Layout, fold, read_table, text_of
+from scenarios.sheets.reading import read_table
+from scenarios.sheets.tables import Layout, fold, text_of
 
 Capacity = Literal["base", "low", "high"]
 Record = dict[str, Any]

@@ -5,6 +5,7 @@ import datetime
 import io
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,37 +57,58 @@ def write_workbook_rows(
 ) -> None:
     """`notes` holds, by sheet, a comment for each header cell."""
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.comments import Comment
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
 
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, rows in sheets.items():
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", "_", name)[:31])
-        widths: dict[int, int] = {}
-        for number, row in enumerate(rows, 1):
-            if number > _SHEET_ROWS:
-                raise LinertwinError(f"{path}: '{name}' has more rows than a sheet holds. Use CSV.")
-            for column, value in enumerate(map(_plain, row), 1):
-                if isinstance(value, float) and math.isinf(value):
-                    value = str(value)
-                if value and isinstance(value, str):
-                    cell = sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-                    # The first marks it as text in the file; the second keeps it so when edited.
-                    cell.data_type, cell.quotePrefix = "s", bool(_FORMULA.match(value))
-                    widths[column] = max(widths.get(column, 8), len(value))
-                elif value not in (None, ""):
-                    sheet.cell(number, column, value)
-        for column, width in widths.items():
-            sheet.cell(1, column).font = Font(bold=True)
-            sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, 60)
+        _fill(sheet, rows, path)
         for column, note in enumerate((notes or {}).get(name, ()), 1):
             sheet.cell(1, column).comment = Comment(note, "linertwin", height=110, width=320)
-        sheet.freeze_panes = "A2"
     with atomic(path) as scratch:
         book.save(scratch)
+
+
+def replace_sheet(path: Path, name: str, rows: Rows) -> None:
+    """Replace or add one sheet. openpyxl drops a workbook's charts and its formulas' values."""
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):
+        book = load_workbook(path)
+    index = book.sheetnames.index(name) if name in book.sheetnames else None
+    if index is not None:
+        del book[name]
+    _fill(book.create_sheet(name, index), rows, path)
+    with atomic(path) as scratch:
+        book.save(scratch)
+
+
+def _fill(sheet: Any, rows: Rows, path: Path) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    widths: dict[int, int] = {}
+    for number, row in enumerate(rows, 1):
+        if number > _SHEET_ROWS:
+            raise LinertwinError(
+                f"{path}: '{sheet.title}' has more rows than a sheet holds. Use CSV."
+            )
+        for column, value in enumerate(map(_plain, row), 1):
+            if isinstance(value, float) and math.isinf(value):
+                value = str(value)
+            if value and isinstance(value, str):
+                cell = sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+                # The first marks it as text in the file; the second keeps it so when edited.
+                cell.data_type, cell.quotePrefix = "s", bool(_FORMULA.match(value))
+                widths[column] = max(widths.get(column, 8), len(value))
+            elif value not in (None, ""):
+                sheet.cell(number, column, value)
+    for column, width in widths.items():
+        sheet.cell(1, column).font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, 60)
+    sheet.freeze_panes = "A2"
 
 
 def _rows(frame: "pd.DataFrame") -> Rows:

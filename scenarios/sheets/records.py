@@ -3,24 +3,23 @@
 import math
 import re
 import typing
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import SequenceMatcher
 from functools import cache, partial
 from typing import Any, Literal
 
 from pydantic import ValidationError
 
-from scenarios.base.schema import Frozen, Model, explain
+from scenarios.base.schema import Frozen, Model, explain, unit_of
 from scenarios.sheets.numerals import Numerals
-from scenarios.sheets.tables import Table, fold, header_key, text_of
+from scenarios.sheets.quantities import bare, read_quantity
+from scenarios.sheets.tables import Layout, Table, fold, header_key, text_of
+from scenarios.sheets.units import Unit, is_unit_word, unit_spelt, words_of
 from scenarios.sheets.workbooks import Unreadable
 
-Kind = Literal["number", "text", "choice", "list"]
+Kind = Literal["number", "text", "choice", "list", "numbers"]
 
-_UNIT_WORDS = {"usd", "teu", "per", "hours", "hour", "days", "week", "weeks", "knots", "nm", "m"}
-_OTHER_UNITS = {"h", "hrs", "ft", "feet", "km", "eur", "ffe", "feu", "kn", "kts", "day", "tonnes"}
 _ALIKE = 0.8
-_DOLLARS = re.compile(r"^(?:US ?\$|\$|USD) ?| ?(?:\$|USD)$")
 
 
 @cache
@@ -30,7 +29,7 @@ def kinds(model: type[Frozen]) -> dict[str, Kind]:
     def kind(annotation: Any) -> Kind:
         origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
         if origin is tuple:
-            return "list"
+            return "list" if kind(parts[0]) == "text" else "numbers"
         if origin is Literal:
             return "choice"
         if parts:
@@ -40,13 +39,24 @@ def kinds(model: type[Frozen]) -> dict[str, Kind]:
     return {name: kind(field.annotation) for name, field in model.model_fields.items()}
 
 
+def layout_of(model: type[Frozen], most_rows: int, aliases: Mapping[str, str]) -> Layout:
+    """How to find a table of these records. An alias of a column that they lack is left out."""
+    fields = model.model_fields
+    return Layout(
+        list(fields),
+        most_rows,
+        {alias: column for alias, column in aliases.items() if column in fields},
+        {c: unit_of(field) for c, field in fields.items() if kinds(model)[c] == "number"},
+        [column for column, field in fields.items() if field.is_required()],
+    )
+
+
 def number_cells(table: Table, model: type[Frozen]) -> Iterator[object]:
-    columns = (column for column in table.columns if kinds(model)[column] == "number")
-    return (_DOLLARS.sub("", c) if isinstance(c, str) else c for c in table.cells(columns))
+    return map(bare, table.cells(c for c in table.columns if kinds(model)[c] == "number"))
 
 
-def join_list(column: str, names: Iterable[str]) -> str:
-    return (" > " if column == "calls" else "|").join(names)
+def join_list(column: str, items: Iterable[object]) -> str:
+    return (" > " if column == "calls" else "|").join(map(text_of, items))
 
 
 def split_list(column: str, text: str) -> tuple[str, ...]:
@@ -55,10 +65,11 @@ def split_list(column: str, text: str) -> tuple[str, ...]:
 
 
 class Spellings:
-    """Names as their defining table first spells them."""
+    """Names as their defining table first spells them. `others` also stand for one of them."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self._first = {fold(name): name for name in reversed(list(names))}
+    def __init__(self, names: Iterable[str], others: Mapping[str, str] | None = None) -> None:
+        self._first = {fold(other): name for other, name in (others or {}).items()}
+        self._first |= {fold(name): name for name in reversed(list(names))}
 
     def __contains__(self, name: str) -> bool:
         return fold(name) in self._first
@@ -75,7 +86,7 @@ def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[d
         values: dict[str, Any] = {}
         for column, cell in cells.items():
             try:
-                values[column] = read_cell(model, column, cell, numerals)
+                values[column] = read_cell(model, column, cell, numerals, table.units.get(column))
             except ValueError as error:
                 table.report(number, column, str(error))
                 values[column] = None
@@ -83,15 +94,20 @@ def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[d
     return rows
 
 
-def read_cell(model: type[Frozen], column: str, cell: object, numerals: Numerals) -> object:
+def read_cell(
+    model: type[Frozen], column: str, cell: object, numerals: Numerals, stated: Unit | None = None
+) -> object:
+    """`stated` is the unit of the cell's column, where that is not the record's own."""
     if isinstance(cell, Unreadable):
         raise ValueError(cell.reason)
     kind = kinds(model)[column]
     if kind == "number":
-        is_money = isinstance(cell, str) and "usd" in column
-        bare = (_DOLLARS.sub("", str(cell)) or cell) if is_money else cell
-        number = numerals.read(bare, partial(_is_allowed, model, column))
+        wanted = unit_spelt(unit_of(model.model_fields[column]))
+        number = read_quantity(cell, numerals, wanted, stated, partial(_is_allowed, model, column))
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    if kind == "numbers":
+        parts = split_list(column, cell) if isinstance(cell, str) else (cell,)
+        return tuple(map(numerals.read, parts))
     if kind == "list":
         return split_list(column, text_of(cell))
     return fold(text_of(cell)) if kind == "choice" else text_of(cell)
@@ -122,7 +138,7 @@ def build_records(
                     table.report(number, column, text)
                 wrong.add(column)
         if wrong:
-            blanks = {"number": math.nan, "list": ()}
+            blanks = {"number": math.nan, "list": (), "numbers": ()}
             stand_ins: dict[str, Any] = {
                 column: blanks.get(kinds(model)[column], "") for column in wrong
             }
@@ -165,13 +181,12 @@ def _meant(header: str, absent: list[str]) -> str | None:
     """The absent column that a header is a slip for, or names with other units or more words."""
 
     def stem(name: str) -> list[str]:
-        words = re.findall(r"[^\W_]+", fold(name))
-        return [word for word in words if word not in _UNIT_WORDS | _OTHER_UNITS]
+        return [word for word in words_of(name) if word == "min" or not is_unit_word(word)]
 
     def likeness(column: str) -> float:
         ours, theirs = stem(column), stem(header)
         pairs = [(header_key(header), header_key(column)), ("".join(theirs), "".join(ours))]
-        has_unit = not _UNIT_WORDS.isdisjoint(column.split("_"))
+        has_unit = len(ours) < len(words_of(column))
         is_longer = has_unit and ours and set(ours) <= set(theirs)
         is_jumbled = any(a and sorted(a) == sorted(b) for a, b in pairs)
         ratios = (SequenceMatcher(None, a, b).ratio() for a, b in pairs if a and b)

@@ -7,6 +7,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,11 @@ from scenarios.base.files import MAX_FILE_BYTES, read_bytes
 
 _OTHER_FORMATS = (".xls", ".xlsb", ".ods", ".numbers")
 _LAST_ROW = 1_048_576
+# Shown as h:mm, 30 hours are stored as a moment on the second day of 1900, or of 1904.
+_FIRST_YEAR = 1905
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _CONTENT = re.compile(rb"[^>\s]\s*</(?:\w+:)?[vt]>")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 
 
@@ -64,6 +68,9 @@ class Workbook:
         """The rows that hold something, counted in the raw XML: parsing it takes far longer."""
         return sum(1 for row in _ROW_END.split(self._xml(sheet)) if _CONTENT.search(row))
 
+    def has_formulas(self) -> bool:
+        return any(_FORMULA.search(self._xml(sheet)) for sheet in self.sheets)
+
     def rows(self, sheet: str) -> Iterator[list[object]]:
         """Every row from the first, blank ones included."""
         views: list[Any] = [self._values[sheet], self._formulas[sheet]]
@@ -101,6 +108,11 @@ def _value(cached: Any, written: Any) -> object:
             "this formula has never been calculated. Open the workbook in a spreadsheet program "
             "and save it, or type the value."
         )
+    if isinstance(cached.value, datetime) and cached.value.year < _FIRST_YEAR:
+        from openpyxl.utils.datetime import to_excel
+
+        days = to_excel(cached.value, cached.parent.parent.epoch)  # type: ignore[no-untyped-call]
+        return timedelta(seconds=round(days * 86_400))
     return cached.value
 
 

@@ -17,10 +17,14 @@ _TITLES = {"entry_wait": "Waits to enter", "handling_time": "Times at work"}
 
 def calibrate(
     log: Annotated[Path, argument("LOG", "Port calls, as CSV or a workbook.")],
-    port: Annotated[str, option("COLUMN", "The port of each call.")],
+    port: Annotated[
+        str, option("COLUMN", "The port of each call; or the name of a log's only port.")
+    ] = "port",
     date: Annotated[str | None, option("COLUMN", "Its date; by default its first time.")] = None,
     wait: Annotated[str | None, option("COLUMN", "Hours waited to enter.")] = None,
-    wait_from: Annotated[str | None, option("COLUMN", "Or: when the wait began.")] = None,
+    wait_from: Annotated[
+        str | None, option("COLUMN", "Or: when it began; DATE+TIME for two.")
+    ] = None,
     wait_to: Annotated[str | None, option("COLUMN", "When it ended.")] = None,
     handling: Annotated[str | None, option("COLUMN", "Hours at work.")] = None,
     handling_from: Annotated[str | None, option("COLUMN", "Or: when work began.")] = None,
@@ -48,6 +52,9 @@ def calibrate(
     encoding: Annotated[str | None, option("NAME", "Code page, if not Unicode.")] = None,
     skip_bad_rows: Annotated[
         bool, flag("--skip-bad-rows", "Leave out and count rows that are wrong.")
+    ] = False,
+    keep_outliers: Annotated[
+        bool, flag("--keep-outliers", "Fit figures that are far beyond all others, too.")
     ] = False,
     out: Annotated[Path, option("FILE.toml", "The scenario; its plot goes beside it.")] = Path(
         "calibrated.toml"
@@ -80,6 +87,7 @@ def calibrate(
         decimal_mark=cast("Any", decimal_mark),
         encoding=encoding,
         skip_bad_rows=skip_bad_rows,
+        keep_outliers=keep_outliers,
         overwrite=overwrite,
     )
     if json:

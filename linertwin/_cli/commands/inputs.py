@@ -1,4 +1,4 @@
-"""`linertwin init`, `check`, `list` and `import linerlib`."""
+"""`linertwin init`, `distances`, `check`, `list` and `import linerlib`."""
 
 import shlex
 from pathlib import Path
@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import linertwin
 from linertwin._cli import options
-from linertwin._cli.console import print_json, print_table, say
-from linertwin._cli.options import argument, option
+from linertwin._cli.console import print_json, print_table, say, say_wrapped
+from linertwin._cli.options import argument, flag, option
 from scenarios.io.bundled import DEFAULT_CASE, bundled
 
 if TYPE_CHECKING:
     from linertwin import Constraints, Scenario
-    from linertwin._api.inputs import Checked, Written
+    from linertwin._api.inputs import Checked, Distances, Written
 
 _CASE_PLACE = "A new folder, or a name.xlsx."
 
@@ -29,6 +29,67 @@ def init(
     written = linertwin.init(out, source=source, overwrite=overwrite)
     place = shlex.quote(str(out))
     _show(written, json, f"Wrote {out}", f"Edit it, then run: linertwin check {place}")
+
+
+def distances(
+    case: options.Case,
+    out: Annotated[
+        Path | None, option("DIR", f"Write a copy instead of the case itself. {_CASE_PLACE}")
+    ] = None,
+    refresh: Annotated[bool, flag("--refresh", "Make earlier estimates anew.")] = False,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Work out a case's missing sea legs, and check the others.
+
+    Ports are placed by their coordinates, or else by their UN/LOCODEs. Typed distances are kept.
+    """
+    result = linertwin.distances(case, out=out, refresh=refresh, overwrite=overwrite)
+    if json:
+        print_json(result.summary())
+        return
+    _show_distances(result)
+    if result.files:
+        copies = "".join(f"; the old one is kept as {file}" for file in result.files[1:] if not out)
+        say(f"Wrote {out or result.files[0]}{copies}")
+        say(f"Next: linertwin check {shlex.quote(str(out or case))}")
+    elif result.added:
+        say("Nothing is written to a bundled case. Pass --out for a copy with these legs.")
+
+
+def _show_distances(result: "Distances") -> None:
+    if result.placed:
+        print_table(
+            "Placed by code; give a latitude and longitude to correct one",
+            ["Port", "Listed as", "Latitude", "Longitude"],
+            (
+                [code, at["listed_as"], f"{at['latitude']:.2f}", f"{at['longitude']:.2f}"]
+                for code, at in result.placed.items()
+            ),
+            text_columns=2,
+        )
+    hops = {frozenset(hop) for route in result.case.routes for hop in route.hops}
+    sailed = [leg for leg in result.added if frozenset((leg.origin, leg.destination)) in hops]
+    if sailed:
+        print_table(
+            "Estimated between successive calls",
+            ["From", "To", "Canals", "nm"],
+            (
+                [x.origin, x.destination, ", ".join(x.canals), f"{x.distance_nm:,.0f}"]
+                for x in sailed
+            ),
+            text_columns=3,
+        )
+    if result.added:
+        say_wrapped(
+            f"Legs estimated: {len(sailed):,} between successive calls, and "
+            f"{len(result.added) - len(sailed):,} more for skipped and swapped calls. Against "
+            "LINERLIB's table, the median error is 1.4%, and 5.8% on legs under 1,000 nm."
+        )
+    else:
+        say("No leg is added.")
+    for warning in result.warnings:
+        say(f"Warning: {warning}")
 
 
 def check(case: options.Case = DEFAULT_CASE, json: options.Json = False) -> None:

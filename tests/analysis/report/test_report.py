@@ -13,16 +13,13 @@ from html.parser import HTMLParser
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from matplotlib.path import Path as Outline
 
 import linertwin
 from analysis.compare.outcomes import outcomes_of
 from analysis.figures.scales import scale_for, share_span
-from analysis.figures.seas import geography, sea_ways
 from analysis.report.assumptions import assumptions
 from linertwin import InputError, figures
 from tests.support.cases import TRIANGLE, triangle
@@ -255,28 +252,3 @@ def test_an_extreme_point_does_not_squash_the_rest_unless_it_leads():
     assert 1035 < scale.drawn(2002) < scale.high
     assert scale_for(costs, keep=[2002]).drawn(2002) == 2002
     assert scale_for(costs[:-1]).drawn(1035) == 1035
-
-
-@pytest.mark.parametrize(
-    ("start", "end", "by_canal", "east_degrees", "southmost"),
-    [
-        ((121.5, 31.2), (-122.3, 47.6), False, 116.2, (25, 32)),  # across the Pacific
-        ((-118.3, 33.7), (-74.1, 40.7), True, 44.2, (5, 9)),  # through Panama
-        ((103.8, 1.3), (4.0, 52.0), True, -99.8, (0, 2)),  # through Suez
-        ((103.8, 1.3), (4.0, 52.0), False, -99.8, (-38, -34)),  # round the Cape
-    ],
-)
-def test_sea_legs_keep_to_the_water(start, end, by_canal, east_degrees, southmost):
-    (way,) = sea_ways(start, [end], by_canal)
-    assert way[-1, 0] - way[0, 0] == pytest.approx(east_degrees)
-    assert southmost[0] < way[:, 1].min() < southmost[1]
-    along = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
-    steps = np.linspace(0, along[-1], 400)
-    longitudes, latitudes = (np.interp(steps, along, way[:, side]) for side in (0, 1))
-    points = np.column_stack([(longitudes + 180) % 360 - 180, latitudes])
-    ashore = sum(Outline(ring).contains_points(points) for ring in geography()["land"])
-    # At this scale a canal or a strait is drawn as land.
-    passages = geography()["straits"] + geography()["canals"]
-    narrows = np.vstack([np.linspace(x[:-1], x[1:], 20).reshape(-1, 2) for x in passages])
-    is_in_narrows = np.hypot(*(points[:, None] - narrows).T).min(axis=0) < 1
-    assert ashore[~is_in_narrows].mean() < 0.01

@@ -19,7 +19,7 @@ from scenarios.io.bundled import locate
 from scenarios.sheets.numerals import Numerals
 from tests.support.cases import TRIANGLE, random_case, triangle
 
-pytestmark = pytest.mark.filterwarnings("ignore::scenarios.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::scenarios.base.errors.InputWarning")
 
 CHINA_US = load_case("china-us")
 CODE_COLUMNS = {"origin", "destination", "calls", "mode", "canals"}
@@ -223,26 +223,26 @@ def test_other_numbers_are_refused(text):
         ("demand.csv", "5200", "5,200", "row 2: 4 cells under a header of 3"),
         ("demand.csv", "SHA,OAK", "sha,sea", "row 3, column origin: repeats row 2"),
         ("demand.csv", "SHA,OAK", "SHA,OKA", "'OKA' is not in the ports table. Did you mean 'OAK'"),
-        ("demand.csv", "SHA,OAK", "SHA,Oakland", "not in the ports table. Did you mean 'OAK'"),
+        ("demand.csv", "SHA,OAK", "SHA,Oaklands", "not in the ports table. Did you mean 'OAK'"),
         ("demand.csv", "SHA,OAK", "SHA,SEA", "Add their volumes in one row"),
         ("fuels.csv", "usd_per_tonne", "usd", "Did you mean 'usd_per_tonne'?"),
         ("canals.csv", "\npanama", "\n\0panama", "not a text file"),
         ("demand.csv", "SHA,OAK", "SHA,SHA", "'SHA' is the origin too"),
         ("demand.csv", "SHA,OAK", 'SHA,"OAK', "row 3: a quotation mark opens here"),
         ("demand.csv", "teu_per_week", "volume", "the column teu_per_week is missing"),
-        ("demand.csv", "teu_per_week", "ffe_per_week", "Rename it and mind the unit"),
+        ("demand.csv", "teu_per_week", "boxes_per_week", "a box may be one TEU or two"),
         ("legs.csv", "5094", "5,094", "row 2: 6 cells under a header of 5"),
         ("legs.csv", "SEA,LAX,sea,1139,\n", "", "no sea leg joins 'SEA' and 'LAX'"),
         ("legs.csv", "SEA,LAX,sea", "SEA,LAX,ship", "column mode: should be 'sea' or 'rail'"),
         ("legs.csv", "2011,panama", "2011,pamana", "Did you mean 'panama'?"),
         ("ports.csv", "31.2", '"31,2"', "'31,2' is not a number with a decimal point"),
         ("ports.csv", "entry_hours", "entry_huors", "Did you mean 'entry_hours'?"),
-        ("ports.csv", "entry_hours", "Entry (days)", "Did you mean 'entry_hours'?"),
+        ("ports.csv", "entry_hours", "Entry (tides)", "Did you mean 'entry_hours'?"),
         ("ports.csv", "entry_hours", "Pilot entry time", "Did you mean 'entry_hours'?"),
         ("ports.csv", "berths", "berth", "Did you mean 'berths'?"),
         ("ports.csv", "dwell_hours", "Entry Hours", "column entry_hours: this column stands twice"),
         ("ports.csv", "east-asia", "sea", "the group 'sea' is named like a port"),
-        ("routes.csv", "LAX > OAK", "LAX > OAK > SHA", "'SHA' follows itself"),
+        ("routes.csv", "LAX > OAK", "LAX > LAX > OAK", "'LAX' follows itself"),
         ("routes.csv", "SHA > SEA > LAX > OAK", "SHA", "two or more ports"),
         ("routes.csv", "OAK,12", "OAK,1.5", "should be a whole number"),
         ("vessels.csv", "5000,18,24", "5000,18,17", "18 is above the top speed, 17"),

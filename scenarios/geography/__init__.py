@@ -1,0 +1,1 @@
+"""Where ports lie, and the sea lanes between them."""

@@ -1,0 +1,133 @@
+"""Which column each header names, and in which unit: by itself, or with a row of units."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+
+from scenarios.sheets.tables import MAX_COLUMNS, Layout, Line, Table, fold, header_key, text_of
+from scenarios.sheets.units import is_unit_word, time_unit_in, unit_from, unit_spelt, words_of
+from scenarios.sheets.workbooks import Unreadable
+
+# Words that add nothing to a column's name and unit, as in `Entry time (days)`.
+_PADDING = {
+    *("time", "cost", "rate", "price", "charge", "fee", "charter", "hire"),
+    *("volume", "demand", "cargo", "consumption", "burn"),
+}
+# What a row of units has under the columns that have none.
+_DESCRIPTION = re.compile(
+    r"[-–—#%]+|[(\[].*[)\]]|n/a|units?:?|text|string|name|(?:port |un/?lo|lo)?code|id|list|count"
+    r"|number|no\.?|ships|vessels|lines|date(?: ?time)?|time|local(?: time)?|lt|utc|gmt"
+    r"|(?:(?:yy|yyyy|mm|mmm|dd|h|hh|ss)\b[-/.: ]*){2,}"
+)
+_LONGEST_HEADER = 100
+
+
+def matches(layout: Layout, header: Sequence[object]) -> list[str | None]:
+    """The column that each cell of a row names. Its own name goes before any other for it."""
+    texts = [cell if isinstance(cell, str) else "" for cell in header[:MAX_COLUMNS]]
+    own = {header_key(column): column for column in layout.columns}
+    found = [own.get(header_key(text)) if text else None for text in texts]
+    aliases = {header_key(alias): column for alias, column in layout.aliases.items()}
+    absent = set(layout.columns) - set(found)
+    for index, text in enumerate(texts):
+        if text and not found[index]:
+            column = aliases.get(header_key(text)) or _with_unit(layout, text)[0]
+            found[index] = column if column in absent else None
+    return found
+
+
+def is_units_row(
+    layout: Layout, header: Sequence[object], row: Sequence[object], strictly: bool = False
+) -> bool:
+    """`strictly` is for a row above the header, where titles and names of groups also stand."""
+    pairs = zip(matches(layout, header), row, strict=False)
+    cells = [(name, cell) for name, cell in pairs if cell is not None]
+    texts = [(name, cell) for name, cell in cells if isinstance(cell, str)]
+    if not cells or len(texts) < len(cells) or any(fold(t) in layout.names for _, t in texts):
+        return False
+    if any(re.match(r"[-+]?(?!000)\d", text) for _, text in texts):
+        return False
+    has_unit = any((not name or name in layout.units) and unit_spelt(t) for name, t in texts)
+    has_gap = any(column not in dict(cells) for column in layout.required)
+    if all(unit_spelt(text) or _DESCRIPTION.fullmatch(fold(text)) for _, text in texts):
+        return has_unit or (not strictly and (has_gap or len(texts) > 1))
+    return has_unit and has_gap and not strictly
+
+
+def read_header(
+    table: Table, layout: Layout, line: Line, units: Sequence[object], title: str
+) -> list[str | None]:
+    """Give the table its columns and their units, and return the column of each cell."""
+    number, header = line
+    below = [str(cell or "") for cell in units] + [""] * len(header)
+    found = matches(layout, header)
+    spelt = [text_of(cell) for cell in header]
+    for index, column in enumerate(found):
+        if not column and header[index] and below[index]:
+            joined = f"{spelt[index]} ({below[index]})"
+            if (column := _with_unit(layout, joined)[0]) and column not in found:
+                found[index], spelt[index], below[index] = column, joined, ""
+    table.columns = list(dict.fromkeys(filter(None, found)))
+    table.others = [
+        "(unreadable header)" if isinstance(cell, Unreadable) else text_of(cell)
+        for cell, column in zip(header, found, strict=False)
+        if cell and not column
+    ]
+    for column, count in Counter(filter(None, found)).items():
+        if count > 1:
+            table.report(number, column, "this column stands twice. Remove or rename one.")
+    for column, text, unit in zip(found, spelt, below, strict=False):
+        if column and layout.units.get(column):
+            _take_unit(table, layout, column, text, unit.strip("()[] "), title)
+    return found
+
+
+def _take_unit(
+    table: Table, layout: Layout, column: str, header: str, below: str, title: str
+) -> None:
+    wanted = layout.units[column]
+    below = "" if _DESCRIPTION.fullmatch(fold(below)) else below
+    if layout.named_by_user:
+        said = re.findall(r"(?:\bin |[(\[])([a-z]+)\b(?! *\w)", title, re.IGNORECASE)
+        stated = time_unit_in(header) or below or time_unit_in(" ".join([*said, "title"]))
+    else:
+        stated = _with_unit(layout, header)[1] or wanted
+    ours, theirs = unit_spelt(stated), unit_spelt(below)
+    if below and ours and below != stated and (not theirs or theirs.completed(ours) != ours):
+        text = f"the header says {stated}, and the row of units says {below}. Make them agree."
+        table.report(None, header, text)
+    elif stated and stated != wanted:
+        table.take_unit(column, header, stated, wanted)
+
+
+def _with_unit(layout: Layout, header: str) -> tuple[str | None, str]:
+    """The column that a header names with a unit of the right kind, and that unit."""
+    if not (layout.named_by_user or header.startswith("#") or len(header) > _LONGEST_HEADER):
+        for name, column in (
+            {column: column for column in layout.units} | {**layout.aliases}
+        ).items():
+            if unit := _unit_after(name, layout.units.get(column, ""), header):
+                return column, unit
+    return None, ""
+
+
+@lru_cache(maxsize=4096)
+def _unit_after(name: str, wanted: str, header: str) -> str:
+    """What is left of a header without the words of a column's name, if it is a fitting unit."""
+    if not (ours := unit_spelt(wanted)):
+        return ""
+    front, bracket, back = header.replace("[", "(").partition("(")
+    if bracket and header_key(front) == header_key(name) and (again := unit_spelt(back)):
+        return wanted if again.completed(ours) == ours else ""
+    rest = list(words_of(header))
+    for word in words_of(name):
+        if word == "min" or not is_unit_word(word):
+            if word not in rest:
+                return ""
+            rest.remove(word)
+    rest = [word for word in rest if word not in _PADDING]
+    if rest[:1] == ["per"]:  # as in `annual TEU`
+        rest = rest[2:] + rest[:2]
+    theirs = unit_from(rest)
+    return " ".join(rest).removeprefix("in ") if theirs and theirs.is_like(ours) else ""

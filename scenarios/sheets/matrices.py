@@ -1,0 +1,94 @@
+"""A grid of figures, with a row for each origin and a column for each destination."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from scenarios.sheets.tables import HEADER_WITHIN_ROWS, Layout, Line, Row, Table, fold, text_of
+from scenarios.sheets.totals import adds_up, figure_in, is_total_label, sum_of
+from scenarios.sheets.units import unit_mentioned, words_of
+
+_NOTHING = {"-", "–", "—", "--", "x", "×", ".", "n/a", "na", "#n/a", "nan"}
+_ORIGINS, _DESTINATIONS = {"from", "origin", "origins", "pol"}, {"to", "destination", "pod"}
+_DESTINATIONS |= {"destinations", "dest"}
+
+
+class Grid(NamedTuple):
+    """The number of the row that labels the columns, and the index of the rows' labels."""
+
+    number: int
+    margin: int
+
+
+def find_grid(layout: Layout, lines: Sequence[Line]) -> Grid | None:
+    """Names across one row and down a column to their left, with no names in between."""
+    named = [
+        (number, {i for i, cell in enumerate(row) if _is_name(cell, layout)})
+        for number, row in lines
+    ]
+    named = [(number, places) for number, places in named if places]
+    if not layout.matrix or len(named) < 2 or named[0][0] > HEADER_WITHIN_ROWS:
+        return None
+    (number, across), below = named[0], [places for _, places in named[1:]]
+    margin = min(min(places) for places in below)
+    if margin >= min(across) or 2 * sum(bool(places & across) for places in below) >= len(below):
+        return None
+    return Grid(number, margin)
+
+
+def read_grid(
+    table: Table, layout: Layout, grid: Grid, header: list[object], body: Iterable[Line], title: str
+) -> None:
+    """Give the table a row for each figure above zero."""
+    corner = " ".join(str(cell) for cell in header[: grid.margin + 1] if cell)
+    ends = ["origin", "destination"]
+    table.columns, table.is_matrix = [*ends, layout.matrix], True
+    if _is_transposed(corner):
+        ends.reverse()
+        table.notes.append(f"{table.source}: as its corner says, the rows are destinations.")
+    wanted = layout.units[layout.matrix]
+    table.take_unit(layout.matrix, "", unit_mentioned(f"{title} {corner}", wanted), wanted)
+    lines = [(n, [*row, *[None] * (len(header) - len(row))]) for n, row in body]
+    sums = [line for line in lines if _is_sum(line[1][: grid.margin + 1], layout)]
+    lines = [line for line in lines if line not in sums]
+    columns = range(grid.margin + 1, len(header))
+    margins = [i for i in columns if _is_sum([header[i]], layout)]
+    across = [
+        i
+        for i in columns
+        if i not in margins and not str(header[i]).startswith("#")
+        if _is_name(header[i], layout) or any(figure_in(row[i]) for _, row in lines)
+    ]
+    for number, row in lines:
+        for i in across:
+            if row[i] is None or fold(str(row[i])) in _NOTHING or figure_in(row[i]) == 0:
+                continue
+            cells = {ends[0]: row[grid.margin], ends[1]: header[i], layout.matrix: row[i]}
+            table.rows.append(Row(number, {k: v for k, v in cells.items() if v is not None}))
+    checks = [(n, "", row[i], [row[j] for j in across]) for n, row in lines for i in margins[-1:]]
+    checks += [
+        (n, text_of(header[i]), row[i], [other[i] for _, other in lines])
+        for n, row in sums[-1:]
+        for i in across
+    ]
+    table.notes += [
+        f"{table.place(number, column)}: the total is {total}, but the figures add up to "
+        f"{sum_of(parts):,.10g}. The total is ignored; check that none is missing."
+        for number, column, total, parts in checks
+        if figure_in(total) is not None and not adds_up(total, parts)
+    ][:3]
+
+
+def _is_name(cell: object, layout: Layout) -> bool:
+    return cell is not None and fold(text_of(cell)) in layout.names
+
+
+def _is_sum(labels: Sequence[object], layout: Layout) -> bool:
+    return any(is_total_label(cell, layout) for cell in labels)
+
+
+def _is_transposed(corner: str) -> bool:
+    """In `to \\ from` the first word is for the rows. Alone, `to` may head the labels beside it."""
+    sides = [w in _DESTINATIONS for w in words_of(corner) if w in _ORIGINS | _DESTINATIONS]
+    says_otherwise = re.search(r"(?i)(?:from|origin)\W*(?:↓|rows?|down)", corner)
+    return sides[:2] == [True, False] and not says_otherwise
