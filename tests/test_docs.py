@@ -17,13 +17,18 @@ SMALL = {
     "harden": "--weeks 4 --replications 2 --time-limit 1",
     "study": "--weeks 4 --replications 2 --alpha 0.9 --gap 0.05",
 }
+# A line, with the text that it pastes into a file if it is `cat > FILE <<'END'`.
+COMMAND = re.compile(r"^(.+)\n(?:(?<=<<'END'\n)((?s:.*?\n))END\n)?", re.MULTILINE)
 
 
 def blocks(page):
     return re.findall(r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/twin.md"])
+@pytest.mark.parametrize(
+    "name",
+    ["README.md", "docs/tutorial.md", "docs/twin.md", "docs/inputs.md", "docs/calibration.md"],
+)
 def test_a_pages_commands_and_code_run_in_order(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ran = 0
@@ -31,12 +36,16 @@ def test_a_pages_commands_and_code_run_in_order(name, cli, tmp_path, monkeypatch
         if language == "python":
             exec(text, {"__name__": "__main__"})
             continue
-        for line in text.replace("\\\n", " ").splitlines():
-            if line.startswith("linertwin "):
+        for line, pasted in COMMAND.findall(text.replace("\\\n", " ")):
+            if pasted:
+                (tmp_path / line.split()[2]).write_text(pasted, "utf-8")
+            elif line.startswith("rm "):
+                (tmp_path / line.split()[1]).unlink()
+            elif line.startswith("linertwin "):
                 _, verb, *words = shlex.split(line, comments=True)
                 cli(verb, *words, *SMALL.get(verb, "").split())
                 ran += 1
-    assert ran >= 2
+    assert ran >= (1 if "calibration" in name else 2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
