@@ -83,9 +83,9 @@ def _ports_in(call: str, ports: Spellings) -> list[str]:
     if call in ports:
         return [call]
     splits = [[part for part in re.split(mark, call) if part] for mark in _SEPARATORS]
-    # Names hold spaces, so those part only a run of known ports.
+    # Names hold spaces, so those part only a run of mostly known ports.
     *marked, spaced = splits
-    if 2 * sum(part in ports for part in spaced) > len(spaced):
+    if 2 * sum(part in ports for part in spaced) >= len(spaced):
         marked.append([part for part in spaced if re.search(r"\w", part)])
     best = max(marked, key=lambda parts: sum(part in ports for part in parts))
     if not any(part in ports for part in best):

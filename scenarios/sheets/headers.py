@@ -11,7 +11,7 @@ from scenarios.sheets.workbooks import Unreadable
 
 # Words that add nothing to a column's name and unit, as in `Entry time (days)`.
 _PADDING = {
-    *("time", "cost", "rate", "price", "charge", "fee", "charter", "hire"),
+    *("time", "cost", "rate", "price", "charge", "fee", "charter", "hire", "port"),
     *("volume", "demand", "cargo", "consumption", "burn"),
 }
 # What a row of units has under the columns that have none.
@@ -90,7 +90,8 @@ def _take_unit(
     below = "" if _DESCRIPTION.fullmatch(fold(below)) else below
     if layout.named_by_user:
         said = re.findall(r"(?:\bin |[(\[])([a-z]+)\b(?! *\w)", title, re.IGNORECASE)
-        stated = time_unit_in(header) or below or time_unit_in(" ".join([*said, "title"]))
+        plurals = " ".join(word for word in said if word.lower().endswith("s"))
+        stated = time_unit_in(header) or below or time_unit_in(plurals)
     else:
         stated = _with_unit(layout, header)[1] or wanted
     ours, theirs = unit_spelt(stated), unit_spelt(below)
@@ -103,10 +104,10 @@ def _take_unit(
 
 def _with_unit(layout: Layout, header: str) -> tuple[str | None, str]:
     """The column that a header names with a unit of the right kind, and that unit."""
-    if not (layout.named_by_user or header.startswith("#") or len(header) > _LONGEST_HEADER):
-        for name, column in (
-            {column: column for column in layout.units} | {**layout.aliases}
-        ).items():
+    is_ours = not (layout.named_by_user or header.startswith("#") or len(header) > _LONGEST_HEADER)
+    if is_ours and any(map(is_unit_word, words_of(header))):
+        names = {column: column for column in layout.units} | dict(layout.aliases)
+        for name, column in names.items():
             if unit := _unit_after(name, layout.units.get(column, ""), header):
                 return column, unit
     return None, ""

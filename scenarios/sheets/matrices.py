@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from scenarios.sheets.tables import HEADER_WITHIN_ROWS, Layout, Line, Row, Table, fold, text_of
+from scenarios.sheets.tables import Layout, Line, Row, Table, fold, text_of
 from scenarios.sheets.totals import adds_up, figure_in, is_total_label, sum_of
-from scenarios.sheets.units import unit_mentioned, words_of
+from scenarios.sheets.units import other_measure, unit_mentioned, words_of
 
 _NOTHING = {"-", "–", "—", "--", "x", "×", ".", "n/a", "na", "#n/a", "nan"}
 _ORIGINS, _DESTINATIONS = {"from", "origin", "origins", "pol"}, {"to", "destination", "pod"}
@@ -27,13 +27,12 @@ def find_grid(layout: Layout, lines: Sequence[Line]) -> Grid | None:
         for number, row in lines
     ]
     named = [(number, places) for number, places in named if places]
-    if not layout.matrix or len(named) < 2 or named[0][0] > HEADER_WITHIN_ROWS:
-        return None
-    (number, across), below = named[0], [places for _, places in named[1:]]
-    margin = min(min(places) for places in below)
-    if margin >= min(across) or 2 * sum(bool(places & across) for places in below) >= len(below):
-        return None
-    return Grid(number, margin)
+    for index, (number, across) in enumerate(named[:-1] if layout.matrix else ()):
+        below = [places for _, places in named[index + 1 :]]
+        margin = min(below[0])
+        if margin < min(across) and 2 * sum(bool(places & across) for places in below) < len(below):
+            return Grid(number, margin)
+    return None
 
 
 def read_grid(
@@ -43,12 +42,17 @@ def read_grid(
     corner = " ".join(str(cell) for cell in header[: grid.margin + 1] if cell)
     ends = ["origin", "destination"]
     table.columns, table.is_matrix = [*ends, layout.matrix], True
-    if _is_transposed(corner):
+    lines = [(n, [*row, *[None] * (len(header) - len(row))]) for n, row in body]
+    side = " ".join(str(cell) for _, row in lines for cell in row[: grid.margin] if cell)
+    if _sides(side) == [True] or _is_transposed(corner):
         ends.reverse()
-        table.notes.append(f"{table.source}: as its corner says, the rows are destinations.")
+        table.notes.append(f"{table.source}: as labelled, the rows are destinations.")
+    elif _sides(corner) == [True]:  # it may head the labels beside it, or those below
+        table.notes.append(f"{table.source}: the rows are read as origins. If not, transpose it.")
     wanted = layout.units[layout.matrix]
     table.take_unit(layout.matrix, "", unit_mentioned(f"{title} {corner}", wanted), wanted)
-    lines = [(n, [*row, *[None] * (len(header) - len(row))]) for n, row in body]
+    if other := other_measure(f"{title} {corner}", wanted):
+        table.notes.append(f"{table.source}: it speaks of {other}, but is read as {wanted}.")
     sums = [line for line in lines if _is_sum(line[1][: grid.margin + 1], layout)]
     lines = [line for line in lines if line not in sums]
     columns = range(grid.margin + 1, len(header))
@@ -87,8 +91,13 @@ def _is_sum(labels: Sequence[object], layout: Layout) -> bool:
     return any(is_total_label(cell, layout) for cell in labels)
 
 
+def _sides(text: str) -> list[bool]:
+    """For each end of a voyage that the text names, in order, whether it is the destination."""
+    words = (word for word in words_of(text) if word in _ORIGINS | _DESTINATIONS)
+    return list(dict.fromkeys(word in _DESTINATIONS for word in words))
+
+
 def _is_transposed(corner: str) -> bool:
-    """In `to \\ from` the first word is for the rows. Alone, `to` may head the labels beside it."""
-    sides = [w in _DESTINATIONS for w in words_of(corner) if w in _ORIGINS | _DESTINATIONS]
+    """In `to \\ from` the first word is for the rows."""
     says_otherwise = re.search(r"(?i)(?:from|origin)\W*(?:↓|rows?|down)", corner)
-    return sides[:2] == [True, False] and not says_otherwise
+    return _sides(corner) == [True, False] and not says_otherwise

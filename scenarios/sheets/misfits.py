@@ -25,27 +25,27 @@ def report_misfits(table: Table, header: Sequence[object], lines: Sequence[Line]
             text = "a quotation mark opens here and swallows the rows below. Close it."
             table.report_misfit(number, text)
             continue
-        slipped = any(row[width:])
+        slipped, splits = any(row[width:]), []
         if delimiter == "," and len(row) > usual:
             splits = _splits(row, has_points)
-            slipped |= splits >= len(row) - usual or (splits > 0 and may_end_blank)
+            slipped |= len(splits) >= len(row) - usual or bool(splits and may_end_blank)
         if delimiter == "," and any(row[named : named + 1]):  # under a blank end of the header
-            slipped |= _splits(row[named - 1 : named + 1], has_points=True) > 0
+            splits = _splits(row[named - 1 : named + 1], has_points=True)
+            slipped |= bool(splits)
         if slipped:
+            cause = f", and '{splits[0]}' may be one number" if splits else ""
             table.report_misfit(
                 number,
-                f"{len(row)} cells under a header of {named}. Remove the extra, or put quotation "
-                f"marks round a value that holds {delimiter!r}.",
+                f"{len(row)} cells under a header of {named}{cause}. Remove the extra, or put "
+                f"quotation marks round a value that holds {delimiter!r}.",
             )
 
 
-def _splits(row: Sequence[object], has_points: bool) -> int:
-    """How many neighbouring cells could be the halves of one number."""
-    joined = [f"{left},{right}" for left, right in pairwise(row)]
-    return sum(
-        bool(_THOUSANDS.fullmatch(text) or (not has_points and _DECIMALS.fullmatch(text)))
-        for text in joined
-    )
+def _splits(row: Sequence[object], has_points: bool) -> list[str]:
+    """The numbers that neighbouring cells could be the halves of."""
+    joined = (f"{left},{right}" for left, right in pairwise(row))
+    patterns = [_THOUSANDS] if has_points else [_THOUSANDS, _DECIMALS]
+    return [text for text in joined if any(pattern.fullmatch(text) for pattern in patterns)]
 
 
 def _swallows(row: Sequence[object], width: int, delimiter: str) -> bool:

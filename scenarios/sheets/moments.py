@@ -143,7 +143,8 @@ def _parts(name: str) -> list[str]:
 def _partners(name: str) -> list[str]:
     """`arrival time` for `arrival date` or `arrival`, and the other way round."""
     swaps = [swap for pair in _DAY_AND_TIME for swap in (pair, pair[::-1])]
-    found = [name.lower().replace(ours, theirs) for ours, theirs in swaps if ours in name.lower()]
+    swaps = [(case(a), case(b)) for a, b in swaps for case in (str.lower, str.title, str.upper)]
+    found = [name.replace(ours, theirs) for ours, theirs in swaps if ours in name]
     return found or [f"{name} time", f"{name} date"]
 
 

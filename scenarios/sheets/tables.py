@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from scenarios.base.errors import refuse
@@ -109,6 +110,7 @@ def fold(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """`TEU per week`, `teuPerWeek` and `teu_per_week` are one header. `# teu` is a remark."""
     return re.sub(r"[^\w#]|_", "", fold(header)) or fold(header)

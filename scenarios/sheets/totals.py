@@ -17,8 +17,10 @@ _TOTAL = (
     r"|[合总總小][计計]|합계|\u03c3|∑|overall"
 )
 _MEAN = r"average|avg|mean|median"
-_WHOLE_LABEL = re.compile(rf"\W*(?:{_TOTAL}|{_MEAN}|all(?: \w+)?)\W*")
+_NO_SUM = re.compile(rf"{_MEAN}|min|max|count")
+_WHOLE_LABEL = re.compile(rf"\W*(?:{_TOTAL}|{_NO_SUM.pattern}|all(?: \w+)?)\W*")
 _IN_LABEL = re.compile(rf"(?<!\w)(?:{_TOTAL}|{_MEAN})(?!\w)")
+_DASHES = ("-", "–", "—")
 _MARKS: tuple[Mark, ...] = (".", ",")
 
 
@@ -35,40 +37,74 @@ def drop_totals(table: Table, layout: Layout, margins: dict[int, object]) -> Non
     A label is not enough, as Total sells fuel: the row must also add up, or lack what a record has.
     """
     figures = [column for column in table.columns if column in layout.units]
-    required = [column for column in layout.required if column in table.columns]
     verdicts: dict[object, bool] = {}
     suspects: dict[int, str] = {}
     for index, (number, cells) in enumerate(table.rows):
         texts = [cell for column, cell in cells.items() if column not in figures]
         for cell in (margins.get(number), *texts):
-            if verdicts.get(cell) or verdicts.setdefault(cell, is_total_label(cell, layout)):
-                suspects.setdefault(index, str(cell))
+            if cell not in verdicts:
+                verdicts[cell] = is_total_label(cell, layout)
+            if verdicts[cell]:
+                suspects.setdefault(index, fold(str(cell)))
         if not texts and index == len(table.rows) - 1:
             suspects.setdefault(index, "")
-    if not suspects:
-        return
     records = [row for index, row in enumerate(table.rows) if index not in suspects]
-    kinds = {column for column in table.columns if all(column in row.cells for row in records)}
     dropped: set[int] = set()
     start = 0
     for index, label in suspects.items():
-        row = table.rows[index]
-        texts = [cell for column, cell in row.cells.items() if column not in figures]
-        labels = [cell for cell in texts if _WHOLE_LABEL.fullmatch(fold(str(cell)))]
-        has_gap = any(column not in row.cells for column in required)
-        if not (has_gap or labels or len(texts) <= 1):
-            continue
+        number, cells = table.rows[index]
+        row = Row(number, {c: cell for c, cell in cells.items() if cell not in _DASHES})
         # It may be a subtotal, or the total of all, above them or below.
-        groups = [table.rows[start:index], records]
-        agrees = any(_agrees(row, group, figures, has_gap) for group in groups)
-        is_bare = len(labels) == len(texts) and re.search("total", label, re.IGNORECASE)
-        lacks = has_gap or len(labels) > 1 or (is_bare and records and not kinds <= {*row.cells})
-        if agrees or (label and lacks):
+        if _is_summary(table, layout, row, label, [table.rows[start:index] or records, records]):
             dropped.add(index)
             start = index + 1
-            if not (agrees or re.search(_MEAN, label, re.IGNORECASE)):
-                table.notes += _mismatch(table, row, groups[0] or records, figures)
     table.rows = [row for index, row in enumerate(table.rows) if index not in dropped]
+
+
+def _is_summary(
+    table: Table, layout: Layout, row: Row, label: str, groups: list[list[Row]]
+) -> bool:
+    """Whether a labelled row is no record. A doubt either way goes into the table's notes."""
+    texts = [fold(str(cell)) for column, cell in row.cells.items() if column not in layout.units]
+    labels = [text for text in texts if _WHOLE_LABEL.fullmatch(text)]
+    has_gap = any(c in table.columns and c not in row.cells for c in layout.required)
+    if not (has_gap or labels or len(texts) <= 1):
+        return False
+    is_no_sum = bool(_NO_SUM.search(label))
+    fits = {
+        column: any(_sums_up(cell, column, group, is_no_sum) for group in groups)
+        for column, cell in row.cells.items()
+        if column in layout.units and figure_in(cell) != 0
+    }
+    # A record may share a figure with the one before it, or be the sum of two by chance.
+    is_plain = bool(labels) and len(groups[1]) > 1 and not is_no_sum
+    agrees = bool(fits) and (any if has_gap or is_plain else all)(fits.values())
+    if not (agrees or (label and has_gap) or len(labels) > 1):
+        if labels and re.search(f"total|{_MEAN}", label):
+            table.notes.append(
+                f"{table.place(row.number)}: this is read as a record, since it does not sum up "
+                "the other rows. If it is meant to, delete it."
+            )
+        return False
+    wrong = [c for c, fit in fits.items() if not fit and (c in layout.required or not agrees)]
+    mark: Mark = "," if table.delimiter == ";" else "."
+    wrong = [column for column in wrong if figure_in(row.cells[column], mark) is not None]
+    if wrong and not is_no_sum:
+        found = sum_of([other.cells.get(wrong[0]) for other in groups[0]], mark)
+        table.notes.append(
+            f"{table.place(row.number, wrong[0])}: the total is {row.cells[wrong[0]]}, but the "
+            f"rows add up to {found:,.10g}. The total is ignored; check that no row is missing."
+        )
+    elif not (agrees or _WHOLE_LABEL.fullmatch(label)):
+        table.notes.append(f"{table.place(row.number)}: this is taken for a total, and ignored.")
+    return True
+
+
+def _sums_up(cell: object, column: str, group: list[Row], as_mean: bool) -> bool:
+    parts = [row.cells[column] for row in group if column in row.cells]
+    if as_mean and len(parts) > 1:
+        return math.isclose(figure_in(cell) or 0, sum_of(parts) / len(parts), rel_tol=0.02)
+    return adds_up(cell, parts)
 
 
 def adds_up(total: object, parts: Sequence[object]) -> bool:
@@ -90,25 +126,3 @@ def figure_in(cell: object, mark: Mark = ".") -> float | None:
     with suppress(ValueError):
         return read_quantity(bare(cell), Numerals(mark), HOURS if is_duration else None)
     return None
-
-
-def _agrees(row: Row, group: list[Row], figures: list[str], has_gap: bool) -> bool:
-    sums = [
-        adds_up(row.cells[column], [other.cells.get(column) for other in group])
-        for column in figures
-        if figure_in(row.cells.get(column)) != 0 and column in row.cells
-    ]
-    # A record may share a figure with the one before it, or be the sum of two by chance.
-    return any(sums) if has_gap else bool(sums) and all(sums)
-
-
-def _mismatch(table: Table, row: Row, group: list[Row], figures: list[str]) -> list[str]:
-    mark: Mark = "," if table.delimiter == ";" else "."
-    for column in figures:
-        if figure_in(row.cells.get(column), mark) is not None:
-            found = sum_of([other.cells.get(column) for other in group], mark)
-            return [
-                f"{table.place(row.number, column)}: the total is {row.cells[column]}, but the "
-                f"rows add up to {found:,.10g}. The total is ignored; check that no row is missing."
-            ]
-    return []

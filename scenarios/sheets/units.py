@@ -15,6 +15,7 @@ _KM_PER_NM = 1.852
 # NaN stands for a unit whose size is not known. `_DOUBTS` says why.
 _SIZES: dict[str, dict[str, float]] = {
     "time": {
+        "ms millis milliseconds": 1 / 3_600_000,
         "s sec secs second seconds sekunden segundos secondes": 1 / 3600,
         "min mins minute minutes minuten minutos": 1 / 60,
         "h hr hrs hour hours stunden horas heures": 1,
@@ -60,6 +61,8 @@ _MULTIPLES = {"k": 1e3, "000": 1e3, "000s": 1e3, "thousand": 1e3, "thousands": 1
 _MULTIPLES |= {"million": 1e6, "millions": 1e6}
 _SHORTHAND = {
     r"\bus ?\$|\$": "usd",
+    r"\b40 ?(?:['’]|ft\b|foot\b)(?: (?:units?|box(?:es)?|containers?))?": "feu",
+    r"\b20 ?(?:['’]|ft\b|foot\b)(?: (?:units?|box(?:es)?|containers?))?": "teu",
     "€": "eur",
     "£": "gbp",
     "°": "deg",
@@ -74,7 +77,7 @@ _SHORTHAND = {
     r"\bmph\b": "statutemiles per h",
     r"\bm?tpd\b": "t per day",
 }
-_IDLE_WORDS = {"in", "of", "us", "metric", "decimal", "north", "east"}
+_IDLE_WORDS = {"in", "of", "us", "metric", "decimal", "north", "east", "n", "e"}
 
 
 class Unit(NamedTuple):
@@ -159,15 +162,31 @@ def unit_mentioned(text: str, usual: str) -> str:
     return " ".join(dict.fromkeys(parts)).strip()
 
 
+def other_measure(text: str, usual: str) -> str:
+    """A word such as `tonnes` in a title that does not name what `usual` measures."""
+    words = words_of(text)
+    found = {
+        _BASE[word][0]: word
+        for before, word in zip(("", *words), words, strict=False)
+        if word in _BASE and before != "per" and (word.endswith("s") or word == "usd")
+    }
+    kind = _BASE[words_of(usual)[0]][0]
+    is_named = any(_BASE[word][0] == kind for word in words if word in _BASE)
+    return "" if is_named else next((word for word in found.values() if len(word) > 2), "")
+
+
 def time_unit_in(header: str) -> str:
     """The words for time in a header such as `wait_days`; two different ones make no unit.
 
-    A short or singular one counts only at the end or in brackets: `min_wait` is not in minutes.
+    A singular counts only at the end or in brackets, and an abbreviation anywhere but at the
+    start: neither `day_shift_wait` nor `min_wait` has a unit.
     """
     if re.search(r"(?<!h:)\bmm:ss", header, re.IGNORECASE):
         return "minutes"
-    words = words_of(re.sub(r"['’]s\b", "", header))
+    spaced = re.sub(r"(?i)(?<=[a-z]{4})(?=(?:days|hours|minutes|mins|seconds)$)", " ", header)
+    words = words_of(re.sub(r"['’]s\b", "", spaced))
     placed = {*words[-1:], *words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))}
+    placed |= {"d", "h", "hr", "min", "sec", "wk"} & {*words[1:]}
     found = {
         _BASE[word]: word
         for before, word in zip(("", *words), words, strict=False)

@@ -70,7 +70,8 @@ def read_workbook(tmp_path, rows, epoch=CALENDAR_WINDOWS_1900, shown=None, **for
         ("wait", "1.5 days", False), ("wait", "2160 min", False), ("wait", "1d 12h", False),
         ("wait", "1 days 12:00:00", False), ("wait", "P1DT12H", False), ("wait", "36:00", False),
         ("wait", "1900-01-01 12:00:00", False), ("wait", "36,,", False),
-        ("wait", "36\nTotal,,36", False),
+        ("wait", "36\nTotal,,36\nMax,,36", False), ("WAITDAYS", "1.5", True),
+        ("wait_min_total", "2160", True), ("day_shift_wait", "36", False),
     ],
 )  # fmt: skip
 def test_a_wait_of_36_hours_in_any_unit(tmp_path, header, cell, is_noted):

@@ -58,7 +58,8 @@ SAME = [
     ("demand", DEMAND.replace("HAM,GOT", "Hamburg,gothenburg"), ""),
     *(
         ("demand", f"{DEMAND}\n{labels},2000", "")
-        for labels in ("Total,", "GRAND TOTAL:,", ",Sum", "Gesamt,", "合计,", "All,All", ",")
+        for labels in ("Total,", "GRAND TOTAL:,", ",Sum", "Gesamt,", "合计,", "All,All", ",",
+                       "Total (all),-")
     ),
     ("demand", DEMAND.replace("\nGOT", "\nHAM Total,,1200\nGOT") + "\nGOT,Subtotal,800", ""),
     ("demand", demand("teu_per_week\nTotal,,2000", 1000, 200, 800), ""),
@@ -78,6 +79,15 @@ SAME = [
         "",
     ),
     ("demand", ",HAM,GOT,AAR,Total\nHAM,0,1000,200,1500\nGOT,800,0,0,800", "add up to 1,200"),
+    ("demand", ",,Origin\n,,HAM,GOT\nDestination,HAM,,800\n,GOT,1000\n,AAR,200",
+     "are destinations"),
+    ("demand", f"destination,{GRID}", "the rows are read as origins"),
+    ("demand", f"Hamburg\n,Hamburg,Gothenburg,Aarhus\n,{GRID}", ""),
+    ("demand", f"Volumes in tonnes\n,{GRID}", "it speaks of tonnes"),
+    ("demand", "40' units,HAM,GOT,AAR\nHAM,,500,100\nGOT,400", "multiplied by 2 "),
+    ("legs", "from,to,km\nHAM,GOT,740.8\nHAM,AAR,926\nGOT,AAR,277.8", "km, was used"),
+    ("ports", f"{TABLES['ports']}\nTotal,,14,12,42000\nAverage,,4.3,4,14000", ""),
+    ("routes", f"{TABLES['routes']}\nTotal Express,", "row 3: this is taken for a total"),
     ("legs", "from,to,Distance (km)\nHAM,GOT,740.8\nHAM,AAR,926\nGOT,AAR,277.8", "km, was used"),
     ("legs", LEGS.replace("distance_nm", "Distance in nautical miles"), ""),
     ("legs", f"{LEGS}\nGOT,HAM,400\nham,got,400.0\nHAM,HAM,0", ""),
@@ -117,7 +127,7 @@ def test_a_planners_table_means_the_same(tmp_path, plain, name, text, note):
         ("demand", demand("teu_per_week\n,,FEU/week", 1, 2, 3), "the row of units says FEU/week"),
         ("demand", demand("teu_per_week\n,,TEU/year", 1, 2, 3), "the row of units says TEU/year"),
         ("demand", demand("teu_per_week", "5 tonnes", 2, 3), "it measures something else"),
-        ("demand", demand("teu_per_week,# note", "1,000,", "200,", "800,"), "row 2: 5 cells"),
+        ("demand", demand("teu_per_week,# note", "1,000,", "200,", "800,"), "'1,000' may be one"),
         ("demand", demand("teu_per_week,# note", "10,5,", "200,", "800,"), "row 2: 5 cells"),
         ("demand", demand("teu_per_week,,", "1,000,", "200,,", "800,,"), "under a header of 3"),
         ("demand", f"{DEMAND}\nHAM,GOT,1000", "Add their volumes"),
@@ -132,7 +142,14 @@ def test_a_planners_table_means_the_same(tmp_path, plain, name, text, note):
         ("ports", TABLES["ports"].replace("28000", "€28000"), "no exchange rate"),
         *(
             ("routes", f'route,calls\nloop,"{calls}"', "'GOX' is not in the ports table. Did you")
-            for calls in ("HAM - GOX", "GOX-HAM", "HAM,GOX,AAR", "HAM GOX AAR", "HAM>GOX")
+            for calls in (
+                "HAM - GOX",
+                "GOX-HAM",
+                "HAM,GOX,AAR",
+                "HAM GOX AAR",
+                "HAM>GOX",
+                "HAM GOX",
+            )
         ),
     ],
 )
@@ -143,8 +160,11 @@ def test_a_doubtful_table_is_refused_with_its_cause(tmp_path, name, text, words)
 
 def test_a_record_that_is_named_like_a_total_stays(tmp_path):
     fuels = f"{TABLES['fuels']}\nTotal,600,3.114"
-    case, _ = read_case(write_feeder(tmp_path, fuels=fuels, ports=f"{TABLES['ports']}\nSUM,,1,4,9"))
+    case, (note,) = read_case(
+        write_feeder(tmp_path, fuels=fuels, ports=f"{TABLES['ports']}\nSUM,,1,4,9")
+    )
     assert (list(case.fuel), case.ports[-1].port) == (["oil", "Total"], "SUM")
+    assert note.startswith("fuels.csv, row 3: this is read as a record")
 
 
 def test_a_column_by_its_own_name_goes_before_one_in_another_unit(tmp_path):
@@ -153,7 +173,7 @@ def test_a_column_by_its_own_name_goes_before_one_in_another_unit(tmp_path):
 
 
 def test_coordinates_may_be_in_degrees_and_minutes(tmp_path):
-    text = ports("lat,lon", "53°33'N,9°54′E", "33 55 30 S,18.5 W", "56.15,10.2")
+    text = ports("lat,lon\n,,°N,°E", "53°33'N,9°54′E", "33 55 30 S,18.5 W", "56.15,10.2")
     found = read_case(write_feeder(tmp_path, ports=text))[0].ports
     assert [(x.latitude, x.longitude) for x in found[:2]] == [(53.55, 9.9), (-33.925, -18.5)]
 
