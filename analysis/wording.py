@@ -16,6 +16,7 @@ _PARTS = {
     "port_fuel": "fuel in port",
     "calls": "port calls",
     "berths": "berth hire",
+    "spilled": "spilled cargo, charged as rejected",
 }
 
 
@@ -48,6 +49,19 @@ def with_reach(estimate: Estimate, decimals: int = 0) -> str:
         if round(reach, places) > 0:
             return f"{mean} ± {number(reach, places)}"
     return mean
+
+
+def large(value: float) -> str:
+    """A total that may run to billions: in millions, once it reaches one."""
+    size = abs(value)
+    if not (size >= 1e6 and math.isfinite(value)):
+        return number(value)
+    return f"{number(value / 1e6, 2 if size < 1e7 else 1 if size < 1e9 else 0)}M"
+
+
+def large_with_reach(estimate: Estimate) -> str:
+    reach = estimate.half_width
+    return large(estimate.value) + (f" ± {large(reach)}" if reach >= 0.5 else "")
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

@@ -35,6 +35,9 @@ class Situation(NamedTuple):
     """For `omit`: the cargo that would be landed at the next call instead."""
     forward_hours: float = 0.0
     """For `omit`: the estimated extra time for that cargo, on spare slots."""
+    slip_saving_usd: float = 0.0
+    """For `slip`: the estimated saving in voyages, cargo's time and spill. Minus infinity on a
+    line too full to clear the rolled cargo in half a year."""
 
 
 class Policy:
@@ -57,8 +60,13 @@ class Policy:
         return situation.planned_speed_knots
 
     def slip(self, situation: Situation) -> bool:
-        """Asked at a route's first call when a week late: blank this sailing for the next?"""
+        """Asked at a route's first call when late: blank this sailing for the next?"""
         return False
+
+    @property
+    def slip_from_hours(self) -> float:
+        """How late a vessel must be for `slip` to be asked: a week, unless this is overridden."""
+        return math.inf if type(self).slip is Policy.slip else WEEK_HOURS
 
     def omit(self, situation: Situation) -> bool:
         """Asked daily off a closed port, if its cargo can be forwarded: sail on without it?"""
@@ -92,7 +100,7 @@ class Recover(Policy):
     omits: bool = True
     reroutes: bool = True
     patience_weeks: float = 26.0
-    """A delay that can be made up within this time is not worth a blank sailing."""
+    """A week's delay that cannot be made up within this time is a sailing lost in any case."""
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -111,10 +119,18 @@ class Recover(Policy):
         hours_left = situation.distance_nm / planned - situation.late_hours
         return situation.distance_nm / hours_left if hours_left > 0 else math.inf
 
+    @property
+    def slip_from_hours(self) -> float:
+        if type(self).slip is not Recover.slip:
+            return WEEK_HOURS
+        return 24.0 if self.slips else math.inf
+
     def slip(self, situation: Situation) -> bool:
+        # Giving up a sailing that is lost anyway puts the ships back on a timetable, which keeps
+        # them apart. Without one they bunch, and those behind sail half empty.
         rounds = self.patience_weeks * WEEK_HOURS / situation.cycle_hours
         hopeless_hours = situation.late_hours - rounds * situation.recoverable_hours
-        return self.slips and hopeless_hours >= WEEK_HOURS
+        return self.slips and (situation.slip_saving_usd > 0 or hopeless_hours >= WEEK_HOURS)
 
     def omit(self, situation: Situation) -> bool:
         # With no end announced, a closure is expected to last as long again.
@@ -140,7 +156,7 @@ POLICIES: dict[str, Policy] = {
         Policy(),
         Recover(),
         _only("speed-up", "Only speed up to regain the timetable.", "speeds_up"),
-        _only("slip", "Only blank a sailing when a week late for good.", "slips"),
+        _only("slip", "Only blank a sailing, where that pays.", "slips"),
         _only("omit", "Only omit a closed port and forward its cargo.", "omits"),
         _only("reroute", "Only move waiting cargo to other lines' spare slots.", "reroutes"),
     )

@@ -24,6 +24,7 @@ class BatchContents:
     targets: pd.DataFrame
     failures: pd.DataFrame
     bridges: pd.DataFrame
+    bills: pd.DataFrame
     weekly: pd.DataFrame
     by_pair: pd.DataFrame
     by_line: pd.DataFrame

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from analysis.batch.result import Batch
-from analysis.batch.tables import KEYS, TABLES
+from analysis.batch.tables import KEYS, TABLES, with_todays_columns
 from scenarios.base.errors import InputError
 from scenarios.base.files import PathLike, atomic, write_text
 from scenarios.inputs.scenario import Scenario
@@ -19,12 +19,13 @@ from twin.batch.design import Combination
 from twin.batch.folder import repeat_command, scenario_fingerprint
 from twin.batch.manifest import Manifest, read_manifest
 
-_AS_CSV = ("summary", "paired", "targets", "failures")
+_AS_CSV = ("summary", "paired", "bills", "targets", "failures")
 _GUIDE = "README.txt"
 _README = """A linertwin batch: each plan, executed many times under each scenario and policy.
 
 summary.csv          Each figure's mean, 95% interval, percentiles and worst 5%
 paired.csv           Each plan less the one of least generalised cost, run by run
+bills.csv            What the disruptions cost, item by item
 targets.csv          The chance of missing each stated target
 failures.csv         Replications that failed, with the command that repeats each from here
 *.parquet            Every table; in Python, linertwin.load_batch(folder) reads them all
@@ -91,7 +92,11 @@ def load_batch(folder: PathLike) -> Batch:
                 f"{path / stored.file} has been changed since the batch ran. Undo the change, or "
                 "run the batch again from its original inputs, which restores this copy."
             )
-    tables = {name: _read_table(path / f"{name}.parquet") for name in TABLES}
+    is_old = "leaks" not in _read_table(path / "verdicts.parquet")
+    names = [name for name in TABLES if not (is_old and name == "bills")]
+    tables = {name: _read_table(path / f"{name}.parquet") for name in names}
+    if is_old:
+        tables = with_todays_columns(tables)
     return make_batch(path, manifest, plans, scenarios, tables)
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from analysis.batch.bills import bill_notes
 from analysis.batch.contents import BatchContents
-from analysis.batch.tables import GENERALISED, KEYS
+from analysis.batch.tables import GENERALISED, KEYS, stuck_teu
 from analysis.batch.worlds import world_of
 from analysis.statistics import (
     FEWEST_FOR_SPREAD,
@@ -15,14 +16,14 @@ from analysis.statistics import (
 )
 from analysis.wording import listed
 from scenarios.plans.plan import MEASURES, Plan
-from twin.results.verdicts import FEWEST_WEEKS, NOTHING_TEU
+from twin.results.verdicts import FEWEST_WEEKS, LEAKING_SHARE, NOTHING_TEU
 
 # A stable plan's rise in transit time is worth a word from this share of its level.
 _CREEP = 0.02
 
 
 def run_notes(batch: BatchContents) -> Iterator[str]:
-    """Failed, unstable, too few and missing runs."""
+    """Failed, unstable, leaking, too few and missing runs."""
     summary, verdicts = batch.summary, batch.verdicts
     ran = verdicts[verdicts["replications"] > 0]
     main = summary[summary["measure"].isin(MEASURES)]
@@ -36,13 +37,20 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
             f"Unstable in {unstable} of {len(verdicts)} combinations: transit times had not "
             "settled, or cargo was left undelivered, so those means depend on the weeks measured."
         )
+    if leaking := _leaking(batch):
+        yield (
+            "Leaking: with no disruption, cargo waits so long that it leaves for other carriers. "
+            f"Up to: {listed(leaking)}. It counts as rejected cargo does, in transit time and "
+            "generalised cost."
+        )
+    yield from bill_notes(batch)
     if creeping := _creeping(batch):
         yield (
             "Judged stable, but with no disruption their transit times still clearly rose: "
             f"{listed(creeping)}. A plan that is filling up looks like one that drifts slowly, so "
             "measure more weeks before relying on those means."
         )
-    if stuck := int((batch.runs["undelivered_teu"] > NOTHING_TEU).sum()):
+    if stuck := int((stuck_teu(batch.runs) > NOTHING_TEU).sum()):
         yield (
             f"In {stuck:,} of {len(batch.runs):,} runs some cargo never arrived. It counts at its "
             "age, so their transit times and generalised costs are lower bounds."
@@ -86,6 +94,12 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
                 f"{len(vague.drop_duplicates(KEYS))} of {len(verdicts)} combinations. "
                 "Allow more replications to go on."
             )
+
+
+def _leaking(batch: BatchContents) -> list[str]:
+    shares = batch.runs.groupby(KEYS)["leaked_share"].mean().groupby("plan").max()
+    worst_first = shares[shares > LEAKING_SHARE].sort_values(ascending=False)
+    return [f"{share:.1%} of {plan}" for plan, share in worst_first.items()]
 
 
 def _creeping(batch: BatchContents) -> list[str]:

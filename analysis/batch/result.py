@@ -19,7 +19,7 @@ class Batch(BatchContents):
 
     `runs` has a row for each replication, `summary` for each figure, `verdicts` for each
     combination, `targets` for each stated target and `failures` for each replication that failed.
-    `bridges`, `weekly`, `by_pair`, `by_line` and `by_port` are means of the runs' own tables.
+    `bridges`, `bills`, `weekly`, `by_pair`, `by_line` and `by_port` are means of the runs' own.
     """
 
     @property
@@ -52,6 +52,8 @@ class Batch(BatchContents):
         means = self.summary[self.summary["measure"].isin(MEASURES)].pivot(
             index=KEYS, columns="measure", values="mean"
         )
-        table = self.verdicts.join(means, on=KEYS)[[*KEYS, *MEASURES, "replications", "stable"]]
+        table = self.verdicts.join(means, on=KEYS)[
+            [*KEYS, *MEASURES, "replications", "stable", "leaks"]
+        ]
         text = table.to_string(index=False, float_format="{:,.2f}".format, max_rows=60)
         return "\n".join([f"<Batch of {len(self.runs):,} runs: means>", text, *self.notes])

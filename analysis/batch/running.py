@@ -46,7 +46,7 @@ def run_batch(
                 dispatcher.fill(counts := dict.fromkeys(design.combinations, replications))
             else:
                 counts = _until_precise(design, store, dispatcher, replications, precision)
-            tables = make_tables(store, manifest, counts, targets)
+            tables = make_tables(store, manifest, design.scenarios, counts, targets)
             manifest = manifest.replace(finished=True)
             batch = make_batch(folder, manifest, design.plans, design.scenarios, tables)
             save_batch(batch, folder, manifest, tables["failures"])

@@ -15,13 +15,15 @@ from numpy.typing import NDArray
 
 from analysis.batch.targets import Target
 from analysis.statistics import TAIL_REPLICATIONS, cvar, mean_interval, share_interval
+from scenarios.inputs.scenario import Scenario
 from twin.batch.design import Combination, spelt
 from twin.batch.folder import repeat_command
 from twin.batch.manifest import Manifest
 from twin.batch.records import DETAILS, places, unpack
 from twin.batch.store import Store
+from twin.results.disruption_bill import BILL_FIGURES
 from twin.results.run import FIGURES
-from twin.results.verdicts import is_stable
+from twin.results.verdicts import LEAKING_SHARE, is_stable
 
 GENERALISED = "generalised_cost_per_teu"
 KEYS = list(Combination._fields)
@@ -29,7 +31,7 @@ TABLES = ("runs", "summary", "verdicts", "targets", "failures", *DETAILS)
 
 # The weekly percentiles need their runs side by side in memory, so they take no more than this.
 BAND_REPLICATIONS = 1000
-_YES_OR_NO = ("stable", "recovered")
+_YES_OR_NO = ("stable", "recovered", "disruption_settled")
 _MORE_IS_BETTER = (
     *_YES_OR_NO,
     "on_time_share",
@@ -42,6 +44,7 @@ _COLUMNS = {
     "targets": ["target", "misses", "replications", "chance", "ci95_low", "ci95_high"],
     "failures": ["replication", "error", "command"],
     "bridges": ["bridge", "part", "mean"],
+    "bills": ["bill", "item", "mean"],
 }
 
 
@@ -52,8 +55,31 @@ def read_runs(store: Store, combination: Combination, count: int) -> pd.DataFram
     return pd.DataFrame(values, columns=columns).astype({"replication": "int64"})
 
 
+def stuck_teu(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Cargo that neither arrived nor left for another carrier."""
+    return runs["undelivered_teu"] - runs["spilled_teu"]
+
+
+def with_todays_columns(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The tables of version 0.1, in which nothing could spill and no bill was made."""
+    unspilt = dict.fromkeys(("spilled_teu", "spilled_share", "leaked_share"), 0.0)
+    added: dict[str, dict[str, Any]] = {
+        "runs": unspilt | dict.fromkeys(BILL_FIGURES, math.nan),
+        "summary": {"leaks": False},
+        "verdicts": {"leaks": False},
+        "weekly": {"spilled_teu": 0.0},
+        "by_pair": {"spilled_teu": 0.0},
+    }
+    bills = pd.DataFrame(columns=[*KEYS, *_COLUMNS["bills"]])
+    return {name: x.assign(**added.get(name, {})) for name, x in tables.items()} | {"bills": bills}
+
+
 def make_tables(
-    store: Store, manifest: Manifest, counts: Mapping[Combination, int], targets: Sequence[Target]
+    store: Store,
+    manifest: Manifest,
+    scenarios: Mapping[str, Scenario],
+    counts: Mapping[Combination, int],
+    targets: Sequence[Target],
 ) -> dict[str, pd.DataFrame]:
     parts: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
     for combination, count in counts.items():
@@ -63,11 +89,15 @@ def make_tables(
             for number, error in store.failures(combination, count)
         ]
         tables = _mean_details(store.details(combination, count))
-        verdict = _verdict(runs, tables.get("weekly"), len(failures))
+        verdict = _verdict(
+            runs, tables.get("weekly"), len(failures), scenarios[combination.scenario]
+        )
         summary = pd.DataFrame([_summary_row(key, runs[key].to_numpy()) for key in FIGURES])
         tables |= {
             "runs": runs,
-            "summary": summary.assign(failed=len(failures), stable=verdict["stable"]),
+            "summary": summary.assign(
+                failed=len(failures), stable=verdict["stable"], leaks=verdict["leaks"]
+            ),
             "verdicts": pd.DataFrame([verdict]),
             "targets": pd.DataFrame(_target_rows(targets, runs), columns=_COLUMNS["targets"]),
             "failures": pd.DataFrame(failures, columns=_COLUMNS["failures"]),
@@ -124,16 +154,18 @@ def _summary_row(measure: str, column: NDArray[np.float64]) -> dict[str, Any]:
     }
 
 
-def _verdict(runs: pd.DataFrame, weekly: pd.DataFrame | None, failed: int) -> dict[str, Any]:
+def _verdict(
+    runs: pd.DataFrame, weekly: pd.DataFrame | None, failed: int, scenario: Scenario
+) -> dict[str, Any]:
     """Noise hides a slow drift from single runs, and one bad run can hide in their mean."""
     unstable = share_interval(int((runs["stable"] == 0).sum()), len(runs))
-    series_stable = weekly is not None and is_stable(
-        weekly["days_per_teu"], float(runs["undelivered_teu"].median())
-    )
+    days = "undisrupted_days_per_teu" if scenario.outlasts_its_disruptions else "days_per_teu"
+    series_stable = weekly is not None and is_stable(weekly[days], float(stuck_teu(runs).median()))
     return {
         "replications": len(runs),
         "failed": failed,
         "stable": series_stable and unstable.value <= 0.5,
+        "leaks": bool(runs["leaked_share"].mean() > LEAKING_SHARE),
         "mean_series_stable": series_stable,
         "unstable_share": unstable.value,
         "unstable_ci95_low": unstable.low,

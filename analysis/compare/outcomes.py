@@ -19,7 +19,7 @@ from scenarios.inputs.scenario import Scenario
 from scenarios.inputs.tariffs import Quantity
 from scenarios.plans.plan import Plan
 
-# Equal to cost_per_teu and days_per_teu unless cargo is rejected, which these two charge for.
+# Equal to cost_per_teu and days_per_teu unless cargo is rejected or spilled.
 USD, DAYS = "cost_per_teu_demanded", "days_per_teu_demanded"
 
 
@@ -67,13 +67,14 @@ class Outcome:
     setting: Setting
     runs: pd.DataFrame
     stable: bool
+    leaks: bool
     unstable_share: float
     is_exact: bool
 
     def planned(self, measure: str) -> float:
         plan = self.plan
         if measure in (USD, DAYS):
-            usd, days = per_teu_demanded(plan, plan.cost_per_teu, plan.days_per_teu)
+            usd, days = per_teu_demanded(plan, plan.generalised_cost_per_teu, plan.days_per_teu)
             return float(usd if measure == USD else days)
         if measure == "co2_tonnes_per_teu":
             return plan.co2_tonnes / plan.predicted.carried_teu
@@ -88,6 +89,11 @@ class Outcome:
         pairs = pd.concat([self.runs[measure], other.runs[measure]], axis=1).dropna().to_numpy()
         estimate = paired_difference(pairs[:, 0], pairs[:, 1])
         return _exact(estimate) if self.is_exact and other.is_exact else estimate
+
+    @property
+    def doubt(self) -> str:
+        """What must be said wherever its figures are shown; nothing for a sound plan."""
+        return ", ".join(["unstable"] * (not self.stable) + ["leaks"] * self.leaks)
 
     @property
     def is_complete(self) -> bool:
@@ -136,6 +142,10 @@ class Outcomes:
     def rejects_cargo(self) -> bool:
         return any(round(plan.predicted.rejected_teu) for plan in self.batch.plans.values())
 
+    @property
+    def spills_cargo(self) -> bool:
+        return bool((self.batch.runs["spilled_teu"] >= 0.5).any())
+
     @cached_property
     def every(self) -> dict[tuple[str, Setting], Outcome]:
         batch = self.batch
@@ -145,13 +155,14 @@ class Outcomes:
             name, setting = row["plan"], Setting(row["scenario"], row["policy"])
             own = runs.get((name, *setting), batch.runs.iloc[:0]).set_index("replication")
             plan = batch.plans[name]
-            usd, days = per_teu_demanded(plan, own["cost_per_teu"], own["days_per_teu"])
+            usd, days = per_teu_demanded(plan, own[GENERALISED], own["days_per_teu"])
             found[name, setting] = Outcome(
                 name=name,
                 plan=plan,
                 setting=setting,
                 runs=own.assign(**{USD: usd, DAYS: days}),
                 stable=bool(row["stable"]),
+                leaks=bool(row["leaks"]),
                 unstable_share=row["unstable_share"],
                 is_exact=not batch.scenarios[setting.scenario].is_random,
             )
@@ -212,15 +223,12 @@ def is_calm(scenario: Scenario) -> bool:
 
 
 def per_teu_demanded(
-    plan: Plan, cost_per_teu: Quantity, days_per_teu: Quantity
+    plan: Plan, generalised: Quantity, days_per_teu: Quantity
 ) -> tuple[Quantity, ...]:
     """Generalised cost's two parts: the first, plus the second at the value of time, equals it."""
-    week, case = plan.predicted, plan.case
-    rejected = week.rejected_teu / case.demand_teu
-    return (
-        (1 - rejected) * cost_per_teu + week.rejection_usd / case.demand_teu,
-        (1 - rejected) * days_per_teu + rejected * case.settings.rejected_days,
-    )
+    settings, rejected = plan.case.settings, plan.predicted.rejected_teu / plan.case.demand_teu
+    days = (1 - rejected) * days_per_teu + rejected * settings.rejected_days
+    return generalised - settings.value_of_time_usd_per_teu_day * days, days
 
 
 def _exact(estimate: Estimate) -> Estimate:

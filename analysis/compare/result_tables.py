@@ -14,12 +14,19 @@ from scenarios.base.errors import InputError
 from scenarios.base.files import PathLike, check_free
 from scenarios.plans.plan import MEASURES, Plan
 from scenarios.sheets.exports import write_csv, write_workbook
+from twin.results.disruption_bill import BILLS
+
+_OTHER_FIGURES = ("p95_days", "on_time_share", "spilled_share")
 
 
 def comparison(results: Results) -> pd.DataFrame:
     """Each plan's planned figures beside its realised means, for each scenario and policy."""
     outcomes, rows = outcomes_of(results), []
-    measures = [*MEASURES, "co2_tonnes_per_teu", *([USD, DAYS] if outcomes.rejects_cargo else [])]
+    measures = [
+        *MEASURES,
+        "co2_tonnes_per_teu",
+        *([USD, DAYS] if outcomes.rejects_cargo or outcomes.spills_cargo else []),
+    ]
     for group, own in _by_setting(outcomes):
         for outcome in own:
             row = _labels(group, outcome) | {"role": group.role(outcome.name)}
@@ -27,7 +34,10 @@ def comparison(results: Results) -> pd.DataFrame:
                 mean, low, high = outcome.realised(measure)
                 row |= {f"planned_{measure}": outcome.planned(measure), measure: mean}
                 row |= {f"{measure}_ci95_low": low, f"{measure}_ci95_high": high}
-            row |= {key: outcome.realised(key).value for key in ("p95_days", "on_time_share")}
+            row |= {key: outcome.realised(key).value for key in _OTHER_FIGURES}
+            for bill in BILLS:
+                mean, low, high = outcome.realised(bill)
+                row |= {bill: mean, f"{bill}_ci95_low": low, f"{bill}_ci95_high": high}
             row |= {"rejected_teu": outcome.plan.predicted.rejected_teu}
             row |= {"unstable_share": outcome.unstable_share, "replications": len(outcome.runs)}
             rows.append(row)
@@ -159,9 +169,9 @@ def _by_setting(outcomes: Outcomes) -> Iterator[tuple[Group, list[Outcome]]]:
 
 def _labels(group: Group, outcome: Outcome) -> dict[str, Any]:
     names = {"plan": outcome.name, **outcome.setting._asdict(), "compared_in": group.name}
-    return names | {"stable": outcome.stable}
+    return names | {"stable": outcome.stable, "leaks": outcome.leaks}
 
 
 def _with_verdicts(outcomes: Outcomes, name: str) -> pd.DataFrame:
     table: pd.DataFrame = getattr(outcomes.batch, name)
-    return outcomes.batch.verdicts[[*KEYS, "stable"]].merge(table, on=KEYS)
+    return outcomes.batch.verdicts[[*KEYS, "stable", "leaks"]].merge(table, on=KEYS)

@@ -217,12 +217,12 @@ def _scale(marks: list[_Mark], side: str) -> Scale:
     )
 
 
-def _look(kind: str, stable: bool = True) -> dict[str, Any]:
+def _look(kind: str, sound: bool = True) -> dict[str, Any]:
     colour = _COLOURS[kind]
     return {
         "marker": _MARKERS[kind],
         "markersize": 4.5 if kind == "planned" else 6,
-        "markerfacecolor": colour if stable or kind == "planned" else "white",
+        "markerfacecolor": colour if sound or kind == "planned" else "white",
         "markeredgewidth": 1.3,
         "color": colour,
         "linestyle": "none",
@@ -236,15 +236,15 @@ def _draw_mark(axes: Axes, mark: _Mark, across: Scale, up: Scale) -> None:
         axes.plot([mark.x.low, min(mark.x.high, across.last)], [at[1]] * 2, **bar)
     if mark.y.value <= up.last:
         axes.plot([at[0]] * 2, [mark.y.low, min(mark.y.high, up.last)], **bar)
-    axes.plot(*at, zorder=4, **_look(mark.kind, mark.outcome.stable))
+    axes.plot(*at, zorder=4, **_look(mark.kind, not mark.outcome.doubt))
 
 
 def _legend(marks: list[_Mark]) -> Iterator[tuple[Artist, str]]:
     for kind in _COLOURS:
         if any(mark.kind == kind for mark in marks):
             yield Line2D([], [], **_look(kind)), kind.capitalize()
-    if any(mark.kind != "planned" and not mark.outcome.stable for mark in marks):
-        yield Line2D([], [], **_look("realised", stable=False)), "Unstable (hollow)"
+    if any(mark.kind != "planned" and mark.outcome.doubt for mark in marks):
+        yield Line2D([], [], **_look("realised", sound=False)), "Unstable or leaks (hollow)"
     if any(mark.x.low < mark.x.high for mark in marks):
         yield Line2D([], [], color=REALISED, linewidth=1, alpha=0.7), "95% interval"
     yield Line2D([], [], color=MUTED, linewidth=0.9, linestyle="--"), "Equal generalised cost"

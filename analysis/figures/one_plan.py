@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from analysis.batch.tables import stuck_teu
 from analysis.compare.frontiers import rank
 from analysis.compare.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.compare.result_tables import service_rows
 from analysis.figures import style
 from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
-from analysis.findings.phrases import if_unstable, named
+from analysis.findings.phrases import if_doubtful, named
 from analysis.wording import counted, number, part_name
 from twin.results.verdicts import NOTHING_TEU
 
@@ -125,7 +126,7 @@ def weekly(
     has_reference = usual.setting not in (outcome.setting, *outcomes.disrupted)
     panels = dict(_WEEKLY)
     # Stuck cargo counts at its age, which is least for the last weeks and looks like a recovery.
-    if (outcome.runs["undelivered_teu"] > NOTHING_TEU).any():
+    if (stuck_teu(outcome.runs) > NOTHING_TEU).any():
         panels["days_per_teu"] = "Transit time, days (too low: some never arrived)"
     for axes, (column, name) in zip(figure.subplots(4, sharex=True), panels.items(), strict=True):
         if column in _FROM_ZERO:
@@ -150,7 +151,7 @@ def weekly(
         (Patch(color=REALISED, alpha=0.18, linewidth=0), "5th to 95th percentile"),
     ]
     if has_reference:
-        name = f"Under {plain(usual.setting.scenario, 16)}{if_unstable(usual)}"
+        name = f"Under {plain(usual.setting.scenario, 16)}{if_doubtful(usual)}"
         entries.append((Line2D([], [], color=PLANNED, linestyle=(0, (3, 2))), name))
     if spells:
         entries.append((Patch(color=FAINT, alpha=0.55, linewidth=0), "Disruption"))

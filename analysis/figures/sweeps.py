@@ -51,7 +51,7 @@ def sweep(results: Results, *, setting: str | None = None) -> Figure:
             if measure == GENERALISED:
                 axes.vlines(xs, low, high, color=colour, linewidth=1)
             for x, y, (_, outcome) in zip(xs, mean, points, strict=True):
-                face = colour if outcome.stable else "white"
+                face = "white" if outcome.doubt else colour
                 axes.plot(x, y, marker=marker, color=colour, markerfacecolor=face)
         entries.append((Line2D([], [], color=colour, marker=marker), plain(name, 56)))
     for axes, (title, _) in zip(panels, _PANELS.values(), strict=True):
@@ -63,7 +63,9 @@ def sweep(results: Results, *, setting: str | None = None) -> Figure:
     if not is_numeric:
         panels[2].set_xticks(list(place.values()), [plain(str(value), 12) for value in place])
     hollow = Line2D([], [], color=MUTED, marker="o", markerfacecolor="white", linestyle="none")
-    style.legend(figure, [*entries, (hollow, "Hollow: unstable. Bars: 95% interval")], columns=1)
+    style.legend(
+        figure, [*entries, (hollow, "Hollow: unstable or leaks. Bars: 95% interval")], columns=1
+    )
     return figure
 
 

@@ -28,6 +28,7 @@ def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
         among_plans.on_paper(outcomes, group, ranking),
         *among_plans.executed(outcomes, group, ranking),
         *among_plans.stability(outcomes, group),
+        *among_plans.leaks(outcomes, group),
         *among_plans.others(outcomes, group, ranking),
         *trades(outcomes, group),
         *one_plan.causes(outcomes, ranking.reference),

@@ -111,6 +111,18 @@ def trade(outcomes: Outcomes, own: Outcome, rival: Outcome) -> Finding:
     )
 
 
+def leaks(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
+    leaking = [x for x in outcomes.of(group, outcomes.main) if x.leaks]
+    if leaking:
+        shares = [f"{percent(x.realised('leaked_share').value, 1)} of {x.name}" for x in leaking]
+        yield Finding(
+            f"{len(leaking)} of {counted(len(group.plans), 'plan')} "
+            f"{'leaks' if len(leaking) == 1 else 'leak'} cargo to other carriers.",
+            f"With no disruption, this much waits until it leaves: {listed(shares)}. Each such TEU "
+            "is charged its freight and the days of rejected cargo.",
+        )
+
+
 def stability(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
     by_verdict: dict[tuple[str, ...], list[str]] = {}
     for setting in outcomes.settings:

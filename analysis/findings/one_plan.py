@@ -1,11 +1,14 @@
 """Findings about one plan: where it loses time, and how it bears disruptions and policies."""
 
+import math
 from collections.abc import Iterator
 
+from analysis.batch.bills import what_is_billed
 from analysis.compare.line_kinds import line_kinds
 from analysis.compare.outcomes import Outcome, Outcomes, is_calm
 from analysis.findings.phrases import Finding, difference, named
-from analysis.wording import counted, number, part_name, percent
+from analysis.wording import counted, large_with_reach, number, part_name, percent
+from twin.results.disruption_bill import CARGO, CARRIER
 
 _MOST_DISRUPTIONS, _MOST_LINES = 4, 3
 
@@ -73,8 +76,15 @@ def disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
                 f"That is {difference(hit, usual)} than under {outcomes.title(usual.setting)}"
                 f"{'' if usual.stable else ', where it is unstable'}. "
             )
+        if not math.isnan((bill := hit.realised(CARRIER)).value):
+            batch = outcomes.batch
+            basis = what_is_billed(batch.scenarios[setting.scenario], batch.manifest["weeks"])
+            evidence += (
+                f"The bill is {large_with_reach(bill)} USD to the carrier and "
+                f"{large_with_reach(hit.realised(CARGO))} to cargo owners, {basis}. "
+            )
         peak, usual_peak = (number(x.realised("peak_backlog_teu").value) for x in (hit, usual))
-        against = f", against {usual_peak}" * bool(evidence)
+        against = f", against {usual_peak}" * (hit is not usual and usual.is_complete)
         evidence += f"On a run’s worst day, the backlog averages {peak} TEU{against}. "
         yield Finding(claim, evidence + recovery(hit))
 

@@ -16,11 +16,11 @@ class Finding(NamedTuple):
 
 
 def named(outcome: Outcome) -> str:
-    return outcome.name + if_unstable(outcome)
+    return outcome.name + if_doubtful(outcome)
 
 
-def if_unstable(outcome: Outcome) -> str:
-    return "" if outcome.stable else " (unstable)"
+def if_doubtful(outcome: Outcome) -> str:
+    return f" ({outcome.doubt})" if outcome.doubt else ""
 
 
 def difference(one: Outcome, other: Outcome) -> str:

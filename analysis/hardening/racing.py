@@ -22,11 +22,11 @@ _TAIL_RUNS = round(TAIL_SHARE * TAIL_REPLICATIONS)
 _WORTHWHILE = 0.0005
 
 
-def weighted(plan: Plan, cost: Quantity, days: Quantity, alpha: float | None) -> np.ndarray:
-    """Generalised cost, or else α's weighting of USD and hours. Both charge for rejected cargo."""
-    usd, days = per_teu_demanded(plan, cost, days)
+def weighted(plan: Plan, generalised: Quantity, days: Quantity, alpha: float | None) -> np.ndarray:
+    """Generalised cost, or else α's weighting of USD and hours. Both charge for lost cargo."""
     if alpha is None:
-        return np.asarray(usd + plan.case.settings.value_of_time_usd_per_teu_day * days)
+        return np.asarray(generalised)
+    usd, days = per_teu_demanded(plan, generalised, days)
     return np.asarray((1 - alpha) * usd + alpha * 24 * days)
 
 
@@ -59,7 +59,7 @@ class Judge:
 
     def values(self, candidate: Candidate, replications: Sequence[int]) -> np.ndarray:
         plan, rows = candidate.plan, self.evidence.trials(candidate, replications)
-        figures = np.array([[(t.cost_per_teu, t.days_per_teu) for t in row] for row in rows])
+        figures = np.array([[(t.generalised, t.days_per_teu) for t in row] for row in rows])
         means = weighted(plan, figures[..., 0], figures[..., 1], self.alpha).mean(axis=1)
         return np.where(np.isnan(means), math.inf, means)
 
@@ -86,7 +86,7 @@ class Judge:
         return self._rank(candidate, count) <= self._rank(self.baseline, count) and all(
             is_stable(
                 np.mean([t.days_by_week for t in trials], axis=0),
-                float(np.median([t.undelivered_teu for t in trials])),
+                float(np.median([t.stuck_teu for t in trials])),
             )
             for trials in zip(*rows, strict=True)
         )

@@ -27,10 +27,10 @@ _MEASURING_REPLICATIONS = 2
 class Trial(NamedTuple):
     """One run of one candidate under one scenario."""
 
-    cost_per_teu: float
+    generalised: float
     days_per_teu: float
     co2_tonnes: float
-    undelivered_teu: float
+    stuck_teu: float
     days_by_week: list[float]
 
 
@@ -41,10 +41,8 @@ def run_trials(
 
     def trial(twin: Twin, replication: int) -> Trial:
         run = twin.run(conditions.seed, FIRST_SEARCH_REPLICATION + replication)
-        weekly = run.weekly["days_per_teu"].tolist()
-        return Trial(
-            run.cost_per_teu, run.days_per_teu, run.co2_tonnes, run.undelivered_teu, weekly
-        )
+        figures = run.generalised_cost_per_teu, run.days_per_teu, run.co2_tonnes
+        return Trial(*figures, run.undelivered_teu - run.spilled_teu, run.days_by_week.tolist())
 
     twins = conditions.twins(plan)
     return [[trial(twin, replication) for twin in twins] for replication in replications]

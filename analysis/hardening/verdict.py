@@ -33,7 +33,7 @@ def saving(
     """In generalised cost, or else in α's weighting of cost and time."""
 
     def values(name: str) -> np.ndarray:
-        cost, days = (_values(batch, name, key) for key in ("cost_per_teu", "days_per_teu"))
+        cost, days = (_values(batch, name, key) for key in (GENERALISED, "days_per_teu"))
         return weighted(batch.plans[name], cost, days, alpha)
 
     theirs, ours = values(other), values(winner)
@@ -106,6 +106,12 @@ def findings(
             )
         else:
             yield f"The {label} is stable."
+        if verdicts["leaks"].any():
+            share = _values(batch, name, "leaked_share").mean()
+            yield (
+                f"The {label} leaks: with no disruption, {share:.1%} of its cargo leaves for "
+                "other carriers, and is charged as rejected cargo is."
+            )
         if excess := excess_co2_tonnes(batch, name, cap_tonnes):
             yield f"The {label}’s realised CO₂ is {excess:,.0f} t a week above the cap."
 

@@ -14,8 +14,9 @@ from scenarios.inputs.scenario import Scenario
 _LIMITS = (
     "A plan counts sailing, port entry and a flat allowance for each transshipment. The twin "
     "counts every hour from the timetabled departure to the end of discharge, so realised time is "
-    "longer even when nothing goes wrong. Demand does not react to service. Intervals cover the "
-    "randomness of the runs, and no doubt about the inputs; each holds alone, not all together."
+    "longer even when nothing goes wrong. Bookings do not react to service, though a scenario may "
+    "let overdue cargo leave. Intervals cover the randomness of the runs, and no doubt about "
+    "the inputs; each holds alone, not all together."
 )
 
 
@@ -93,6 +94,8 @@ def _settings(described: Frozen, *without: str) -> list[str]:
     # The measured time terms of a hardened plan run to hundreds of figures.
     hidden = {"name", "description", "expected", *without}
     given = described.model_dump(exclude=hidden, exclude_none=True, exclude_defaults=True)
+    if isinstance(described, Scenario) and described.market:  # at its defaults it still acts
+        given["market"] = described.market.model_dump()
     return list(_flat(given))
 
 

@@ -18,7 +18,7 @@ class Cell(NamedTuple):
 
     text: str
     note: str = ""
-    unstable: bool = False
+    doubt: str = ""
     bold: bool = False
     shade: float = 0.0
 

@@ -1,14 +1,25 @@
-"""The page's tables. Every mean that an unstable run makes doubtful is marked."""
+"""The page's tables. Every mean of a plan that is unstable or leaks is marked."""
 
 import math
 
+from analysis.batch.bills import HEADINGS, what_is_billed
 from analysis.compare import frontiers, result_tables
 from analysis.compare.line_kinds import line_kinds
 from analysis.compare.outcomes import GENERALISED, Hardened, Outcome, Outcomes, Setting
 from analysis.compare.plan_groups import Group
-from analysis.findings.phrases import if_unstable, named
+from analysis.findings.phrases import if_doubtful, named
 from analysis.report.blocks import Cell, Table
-from analysis.wording import counted, listed, number, percent, with_reach
+from analysis.wording import (
+    counted,
+    large,
+    large_with_reach,
+    listed,
+    number,
+    part_name,
+    percent,
+    with_reach,
+)
+from twin.results.disruption_bill import CARRIER
 
 _MEASURES = {
     GENERALISED: ("Generalised cost, USD/TEU", 0),
@@ -32,8 +43,8 @@ def leaders(outcomes: Outcomes, group: Group) -> Table:
                 outcomes.title(setting),
                 Cell(leader.name, bold=True),
                 listed([outcome.name for outcome in ranking.tied], 4) or "–",
-                Cell(with_reach(leader.realised()), unstable=not leader.stable),
-                Cell(with_reach(ranking.regret(paper)), unstable=not paper.stable),
+                Cell(with_reach(leader.realised()), doubt=leader.doubt),
+                Cell(with_reach(ranking.regret(paper)), doubt=paper.doubt),
             ]
         )
     columns = ["Scenario", "Lowest mean", "Too close to call", "Generalised cost, USD/TEU"]
@@ -46,18 +57,20 @@ def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
     shares = {"on_time_share": "Calls on time"}
     if outcomes.batch.runs["within_promise_share"].notna().any():
         shares["within_promise_share"] = "Cargo within promise"
+    if outcomes.spills_cargo:
+        shares["spilled_share"] = "Cargo spilled"
     for outcome in outcomes.of(group, setting):
         row: list[Cell | str] = [Cell(outcome.name, bold=outcome is leader)]
         row += [
             Cell(
                 with_reach(outcome.realised(measure), decimals),
                 f"planned {number(outcome.planned(measure), decimals)}",
-                unstable=measure == GENERALISED and not outcome.stable,
+                doubt=outcome.doubt if measure == GENERALISED else "",
                 bold=measure == GENERALISED and outcome is leader,
             )
             for measure, (_, decimals) in _MEASURES.items()
         ]
-        row += [percent(outcome.realised(share).value) for share in shares]
+        row += [percent(outcome.realised(x).value, int(x == "spilled_share")) for x in shares]
         row += [percent(outcome.unstable_share)]
         row += [number(outcome.plan.predicted.rejected_teu)] * outcomes.rejects_cargo
         rows.append(row)
@@ -68,6 +81,28 @@ def comparison(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
         rows,
         folded=setting != outcomes.main,
     )
+
+
+def bills(outcomes: Outcomes, group: Group, setting: Setting) -> Table:
+    rows: list[list[Cell | str]] = [
+        [named(outcome), *(large_with_reach(outcome.realised(bill)) for bill in HEADINGS)]
+        for outcome in outcomes.of(group, setting)
+    ]
+    scenario, weeks = outcomes.batch.scenarios[setting.scenario], outcomes.batch.manifest["weeks"]
+    title = f"The bill under {outcomes.title(setting)}, {what_is_billed(scenario, weeks)}"
+    return Table(title, ["Plan", *HEADINGS.values()], rows)
+
+
+def bill_items(outcomes: Outcomes, own: list[Outcome]) -> Table:
+    """The carrier's bills of plans under one setting, side by side."""
+    tables = (outcome.rows_of(outcomes.batch.bills) for outcome in own)
+    means = [x[x["bill"] == CARRIER].set_index("item")["mean"].to_dict() for x in tables]
+    items = {item: None for usd in means for item in usd if abs(usd[item]) >= 0.5}
+    rows: list[list[Cell | str]] = [
+        [part_name(str(item)), *(large(usd.get(item, math.nan)) for usd in means)] for item in items
+    ]
+    title = f"The carrier’s bill under {outcomes.title(own[0].setting)} by item, USD"
+    return Table(title, ["Item", *map(named, own)], rows, folded=True)
 
 
 def regret(outcomes: Outcomes, group: Group) -> Table:
@@ -89,16 +124,15 @@ def regret(outcomes: Outcomes, group: Group) -> Table:
                 Cell(
                     "leader" if outcome is ranking.leader else with_reach(value),
                     "too close to call" * (outcome in ranking.tied),
-                    unstable=not outcome.stable,
+                    doubt=outcome.doubt,
                     bold=outcome is ranking.leader,
                     shade=value.value / most,
                 )
             )
-        shaky = any(
-            not outcomes.every[name, x].stable for x in frontiers.testing_settings(outcomes)
-        )
+        doubts = (outcomes.every[name, x].doubt for x in frontiers.testing_settings(outcomes))
+        shaky = max(doubts, key=len, default="")
         is_least = worst[name] == min(known, default=0)
-        rows.append([*row, Cell(number(worst[name]), unstable=shaky, bold=is_least)])
+        rows.append([*row, Cell(number(worst[name]), doubt=shaky, bold=is_least)])
     columns = ["Plan", *map(outcomes.title, rankings), "Worst"]
     return Table("Regret: generalised cost above the leader’s, USD/TEU", columns, rows)
 
@@ -112,9 +146,9 @@ def efficiency(outcomes: Outcomes, group: Group) -> Table:
             text, note = "yes" if verdict.executed else "–", ""
             if rival := verdict.beaten_by:
                 text = "no" if verdict.clear else "in doubt"
-                note = f"beaten by {group.label(rival.name)}{if_unstable(rival)}"
+                note = f"beaten by {group.label(rival.name)}{if_doubtful(rival)}"
             shade = 0.0 if rival is None else 0.8 if verdict.clear else 0.3
-            row.append(Cell(text, note, unstable=not verdict.outcome.stable, shade=shade))
+            row.append(Cell(text, note, doubt=verdict.outcome.doubt, shade=shade))
         rows.append(row)
     names = ["Plan", "On paper", *map(outcomes.title, outcomes.settings)]
     return Table("Efficient: no other plan is both cheaper and faster", names, rows)
@@ -160,7 +194,7 @@ def service(outcomes: Outcomes, outcome: Outcome) -> Table:
     columns = ["Destination", "TEU a week", "Planned, days", "Realised, days"]
     return Table(
         f"Every destination of {named(outcome)} under {outcomes.title(outcome.setting)}",
-        [*columns, "95th percentile of the worst origin, days", "Undelivered"],
+        [*columns, "95th percentile of the worst origin, days", "Spilled or undelivered"],
         rows,
         folded=True,
     )
@@ -171,7 +205,7 @@ def targets(outcomes: Outcomes) -> Table:
     for row in outcomes.batch.targets.to_dict("records"):
         outcome = outcomes.every[row["plan"], Setting(row["scenario"], row["policy"])]
         span = f"{percent(row['ci95_low'])} to {percent(row['ci95_high'])}"
-        chance = Cell(percent(row["chance"]), span, unstable=not outcome.stable)
+        chance = Cell(percent(row["chance"]), span, doubt=outcome.doubt)
         rows.append([outcome.name, outcomes.title(outcome.setting), row["target"], chance])
     columns = ["Plan", "Scenario", "Target", "Chance of missing it, with 95% interval"]
     return Table("Stated targets", columns, rows, 3, folded=len(rows) > _MOST_ROWS_OPEN)

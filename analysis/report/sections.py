@@ -22,6 +22,8 @@ from analysis.report.blocks import Block, Cautions, Findings, Section, Text, bro
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
 from scenarios.base.progress import Progress, silent
+from twin.results.disruption_bill import CARRIER
+from twin.results.verdicts import LEAKING_SHARE
 
 # A large sweep would make a page too long to read. Its tables still cover every scenario.
 _MOST_PANELS, _MOST_WEEKLY = 12, 4
@@ -39,6 +41,7 @@ def write_report(
     outcomes = outcomes_of(results)
     parts = {
         "Findings": _findings(outcomes, hardened),
+        "What disruptions cost": _bills(outcomes),
         "Cost and time": _frontiers(outcomes, hardened),
         "Hardening": _hardening(outcomes, hardened),
         "Efficiency and regret": _regret(outcomes),
@@ -141,6 +144,26 @@ def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
         yield Cautions(notes)
 
 
+def _bills(outcomes: Outcomes) -> Iterator[Block]:
+    runs = outcomes.batch.runs
+    billed = set(runs.loc[runs[CARRIER].notna(), "scenario"])
+    if not (settings := [x for x in outcomes.disrupted if x.scenario in billed]):
+        return
+    yield Text(
+        "Each run is set against the same one without its disruptions, until the two agree again. "
+        "The carrier pays for extra fuel, storage and lost freight, less what it saves. Cargo "
+        "owners pay in days, at the value of time. ± gives the 95% interval of a mean."
+    )
+    for group, heading in _groups(outcomes):
+        yield from heading
+        for setting in settings[:_MOST_PANELS]:
+            yield grids.bills(outcomes, group, setting)
+            own = [outcomes.every[x.name, setting] for x in _contenders(outcomes, group)]
+            yield grids.bill_items(outcomes, own)
+    if len(settings) > _MOST_PANELS:
+        yield Text(f"Shown for {_MOST_PANELS} of {len(settings)} scenarios. The batch has all.")
+
+
 def _hardening(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
     if hardened:
         yield Findings([Finding("", sentence) for sentence in hardened.findings], leading=0)
@@ -181,7 +204,9 @@ def _frontiers(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]
         yield from (grids.comparison(outcomes, group, x) for x in _main_first(outcomes))
     yield Text(
         "± gives the 95% interval of a mean. A single run can look unstable by chance, so a plan "
-        "is marked unstable only if most of its runs are, or the mean of them week by week."
+        "is marked unstable only if most of its runs are, or the mean of them week by week. "
+        f"It leaks if, with no disruption, over {LEAKING_SHARE:.1%} of its cargo leaves for other "
+        "carriers. That cargo counts as rejected cargo does, in transit time and generalised cost."
     )
     if len(outcomes.batch.targets):
         yield grids.targets(outcomes)

@@ -7,10 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.batch.bills import HEADINGS, what_is_billed
 from analysis.batch.result import Batch
 from analysis.batch.tables import GENERALISED, KEYS
+from analysis.statistics import Estimate
+from analysis.wording import large_with_reach
 from linertwin._cli.console import NONE, explain_rejection, figure, print_table, say, say_wrapped
 from scenarios.plans.plan import MEASURES
+from twin.results.disruption_bill import BILLS, basis
+from twin.results.verdicts import verdict_word
 
 _HEADINGS = {
     "cost_per_teu": ("Cost, USD/TEU", 1),
@@ -23,18 +28,27 @@ _HEADINGS = {
 def batch_as_json(batch: Batch, baseline: str | None) -> list[dict[str, Any]]:
     summary, targets = _grouped(batch.summary), _grouped(batch.targets)
     paired, failures = _grouped(batch.paired(baseline)), _grouped(batch.failures)
-    entries = []
+    entries, bills = [], _grouped(batch.bills)
     for key, [verdict] in _grouped(batch.verdicts).items():
         statistics = ("mean", "ci95", "sd", "p5", "p50", "p95", "worst5_mean", "missing")
         figures = {
             row["measure"]: _pick(row, *statistics, "enough_for_tails") for row in summary[key]
         }
+        scenario = batch.scenarios[verdict["scenario"]]
         entries.append(
             {
                 **_pick(verdict, *KEYS),
                 "settings": batch.manifest["scenarios"][verdict["scenario"]]["settings"],
-                **_pick(verdict, "replications", "failed", "stable", "unstable_share"),
+                **_pick(verdict, "replications", "failed", "stable", "leaks", "unstable_share"),
                 **{measure: figures.pop(measure) for measure in MEASURES},
+                **{bill: figures.pop(bill) for bill in BILLS},
+                "disruption_basis": basis(scenario.has_endless_disruption),
+                **{
+                    f"{bill}_by_item": {
+                        x["item"]: x["mean"] for x in bills[key] if x["bill"] == bill
+                    }
+                    for bill in BILLS
+                },
                 "other_figures": figures,
                 "targets": [_pick(x, "target", "misses", "chance", "ci95") for x in targets[key]],
                 "paired": [
@@ -50,6 +64,7 @@ def batch_as_json(batch: Batch, baseline: str | None) -> list[dict[str, Any]]:
 def print_batch(batch: Batch, baseline: str | None) -> None:
     summary, verdicts = _grouped(batch.summary), _grouped(batch.verdicts)
     paired, targets = _grouped(batch.paired(baseline)), _grouped(batch.targets)
+    _print_bills(batch)
     headings = [heading for heading, _ in _HEADINGS.values()]
     for (scenario, policy), group in batch.verdicts.groupby(KEYS[1:], sort=False):
         means, risks, differences, against = [], [], [], ""
@@ -82,6 +97,23 @@ def print_batch(batch: Batch, baseline: str | None) -> None:
     say(f"Results are in {batch.folder}. Start with summary.csv.")
 
 
+def _print_bills(batch: Batch) -> None:
+    """One table for each way of billing, so that a total never stands beside a weekly figure."""
+    summary, tables = _grouped(batch.summary), defaultdict(list)
+    for key, [verdict] in _grouped(batch.verdicts).items():
+        if (scenario := batch.scenarios[verdict["scenario"]]).disruptions:
+            own = {
+                x["measure"]: Estimate(x["mean"], x["ci95_low"], x["ci95_high"])
+                for x in summary[key]
+            }
+            cells = [*key, _word(verdict), *(large_with_reach(own[bill]) for bill in HEADINGS)]
+            tables[what_is_billed(scenario, batch.manifest["weeks"])].append(cells)
+    for billed, rows in tables.items():
+        title = f"What the disruptions cost, {billed}: means with 95% intervals"
+        columns = ["Plan", "Scenario", "Policy", "Verdict", *HEADINGS.values()]
+        print_table(title, columns, rows, text_columns=4)
+
+
 def _grouped(table: pd.DataFrame) -> defaultdict[tuple[Any, ...], list[dict[Any, Any]]]:
     rows = defaultdict(list)
     for row in table.to_dict("records"):
@@ -96,7 +128,7 @@ def _pick(row: dict[str, Any], *keys: str) -> dict[str, Any]:
 def _word(verdict: dict[str, Any]) -> str:
     if not verdict["replications"]:
         return "FAILED"
-    return "stable" if verdict["stable"] else "UNSTABLE"
+    return verdict_word(verdict["stable"], verdict["leaks"])
 
 
 def _number(value: float, decimals: int, sign: str = "") -> str:

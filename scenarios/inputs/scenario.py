@@ -1,18 +1,47 @@
 """A scenario: what the world does while a plan is executed."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    SerializerFunctionWrapHandler,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
-from scenarios.base.schema import Amount, Frozen, Name, Positive, Share, about
+from scenarios.base.schema import Amount, Frozen, Name, Number, Positive, Share, about
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import unknown
 from scenarios.inputs.distributions import Days, Factor, Hours
 
+# Stored results hold fingerprints of their scenarios, taken before these settings existed.
+_NOT_DUMPED_IF_BLANK = ("market", "other_traffic", "free_days", "storage_usd_per_teu_day")
 
-class Everyday(Frozen):
-    """Everyday randomness. Whatever is left out runs exactly to plan."""
+
+class _Fingerprinted(Frozen):
+    @model_serializer(mode="wrap")
+    def _as_first_stored(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        settings = dump(self).items()
+        return {k: x for k, x in settings if x is not None or k not in _NOT_DUMPED_IF_BLANK}
+
+
+class Market(Frozen):
+    """Spill: overdue cargo leaves for other carriers, from its origin or a hub."""
+
+    patience_days: Amount = about("How long cargo may be overdue and all stay", "days", default=7.0)
+    leave_days: Positive = about("After that, the mean time until it leaves", "days", default=14.0)
+
+    def share_lost(self, overdue_hours: float) -> float:
+        """Of cargo that stays ashore until it is so long overdue."""
+        return -math.expm1(-max(0.0, overdue_hours / 24 - self.patience_days) / self.leave_days)
+
+
+class Everyday(_Fingerprinted):
+    """Everyday conditions at a port. Whatever is left out runs exactly to plan."""
 
     entry_wait: Hours | None = about("A ship's wait on top of the entry time", default=None)
     handling_time: Factor | None = about("Time at work in a call, over the planned", default=None)
@@ -23,6 +52,17 @@ class Everyday(Frozen):
     )
     demand: Factor | None = about(
         "A week's cargo from the port to each destination, over the planned", default=None
+    )
+    other_traffic: Annotated[Number, Field(ge=0, le=0.99)] | None = about(
+        "Capacity that other carriers' ships use; they queue when the port is closed or slow",
+        "share",
+        default=None,
+    )
+    storage_usd_per_teu_day: Amount | None = about(
+        "Charge for cargo ashore beyond its free time", "USD/TEU/day", default=None
+    )
+    free_days: Amount | None = about(
+        "Time ashore with no storage charge; blank is none", "days", default=None
     )
 
     @model_validator(mode="after")
@@ -126,19 +166,20 @@ class Disruption(Frozen):
         return list(dict.fromkeys(named))
 
 
-class Scenario(Frozen):
+class Scenario(_Fingerprinted):
     """What the world does: everyday randomness and disruptions."""
 
     name: Name = about("Name shown in results; a file's name by default", default="custom")
     description: str = about("What it stands for", default="")
     berth_limits: bool = about("Whether ships queue for the case's berths", default=True)
-    everyday: Everyday = about("Randomness at every port", default=Everyday())
+    everyday: Everyday = about("Conditions at every port", default=Everyday())
     ports: dict[Name, Everyday] = about(
-        "By port or group: its own randomness. A port overrides its groups, and a later group "
+        "By port or group: its own conditions. A port overrides its groups, and a later group "
         "an earlier one",
         default={},
     )
     disruptions: dict[Name, Disruption] = about("By a name of your choice", default={})
+    market: Market | None = about("If left out, cargo waits for ever", default=None)
 
     def __repr__(self) -> str:
         count = len(self.disruptions)
@@ -149,16 +190,26 @@ class Scenario(Frozen):
     @property
     def is_random(self) -> bool:
         """False if every replication is the same."""
-        laws = [law for layer in (self.everyday, *self.ports.values()) for _, law in layer if law]
+        settings = [value for layer in (self.everyday, *self.ports.values()) for _, value in layer]
+        laws = [value for value in settings if isinstance(value, Hours | Factor)]
         rules = self.disruptions.values()
         return any(law.distribution != "fixed" for law in laws) or any(
             rule.per_year or isinstance(rule.days, Days) for rule in rules
         )
 
+    @property
+    def has_endless_disruption(self) -> bool:
+        return any(rule.days == "forever" for rule in self.disruptions.values())
+
+    @property
+    def outlasts_its_disruptions(self) -> bool:
+        """Whether all their backlog must clear in the end, by spilling if in no other way."""
+        return self.market is not None and not self.has_endless_disruption
+
     def everyday_at(self, case: Case, port: str) -> Everyday:
         groups = [name for name in self.ports if name in case.port[port].groups]
         layers = [self.everyday, *(self.ports[n] for n in (*groups, port) if n in self.ports)]
-        return Everyday(**{key: value for layer in layers for key, value in layer if value})
+        return Everyday(**{key: x for layer in layers for key, x in layer if x is not None})
 
     def problems(self, case: Case) -> Iterator[str]:
         """Whatever this scenario names that the case does not have."""

@@ -50,6 +50,11 @@ def rejection_usd_per_teu(demand: Demand) -> float:
     return (demand.rejection_usd_per_teu or 0.0) + (demand.revenue_usd_per_teu or 0.0)
 
 
+def freight_usd_per_teu(demand: Demand, break_even_usd: float) -> float:
+    """What carrying a TEU earns. Where a case gives no revenue, that is the plan's cost per TEU."""
+    return break_even_usd if demand.revenue_usd_per_teu is None else demand.revenue_usd_per_teu
+
+
 def generalised_cost_per_teu(
     case: Case, cost_per_teu: float, days_per_teu: float, rejected_teu: float, rejection_usd: float
 ) -> float:

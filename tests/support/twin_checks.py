@@ -66,13 +66,14 @@ def ring():
 
 def check_accounts(run):
     assert run.delivered_teu + run.undelivered_teu == pytest.approx(run.booked_teu, rel=1e-7)
+    assert 0 <= run.spilled_teu <= run.undelivered_teu + 1e-6
     for name, parts in run.bridges.items():
         total = getattr(run, MEASURE_OF[name])
         assert sum(parts.values()) == pytest.approx(total, rel=1e-7, nan_ok=True), name
 
 
-def check_calm_identity(plan, policy="recover", weeks=6):
-    run = linertwin.simulate(plan, "calm", policy=policy, weeks=weeks)
+def check_calm_identity(plan, policy="recover", weeks=6, world="calm"):
+    run = linertwin.simulate(plan, world, policy=policy, weeks=weeks)
     check_accounts(run)
     week, exactly = plan.predicted, {"rel": 1e-6, "abs": 1e-3}
     assert {k: run.cost_by_item[k] for k in week.cost_usd} == pytest.approx(

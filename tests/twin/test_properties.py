@@ -6,10 +6,12 @@ import random
 import pytest
 
 import linertwin
+from analysis.statistics import paired_difference
 from tests.support.cases import random_case
 from tests.support.twin_checks import check_accounts, check_calm_identity, check_physics, scenario
 from twin.policies import POLICIES
 from twin.results.run import FIGURES
+from twin.simulation import Twin
 
 
 class Reckless(linertwin.Policy):
@@ -67,7 +69,12 @@ def random_scenario(rng, case):
 
     everyday = linertwin.load_scenario("normal").everyday if rng.random() < 0.7 else {}
     disruptions = {f"d{n}": disruption() for n in range(rng.randint(1, 4))}
-    return scenario(everyday=everyday, berth_limits=rng.random() < 0.8, disruptions=disruptions)
+    return scenario(
+        everyday=everyday,
+        berth_limits=rng.random() < 0.8,
+        disruptions=disruptions,
+        market=rng.choice([None, {}, {"patience_days": 0, "leave_days": 2}]),
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -90,3 +97,20 @@ def test_cargo_capacity_berths_and_closures_are_respected(seed):
     assert run.weekly.cost.mean() == pytest.approx(sum(run.cost_by_item.values()))
     assert run.by_line.on_time_share.between(0, 1).all()
     assert (run.weekly[["backlog_teu", "in_transit_teu"]] > -1e-3).all(axis=None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_recovering_is_not_clearly_worse_than_holding(seed):
+    plan = random_plan(seed)
+    port = plan.case.route[plan.lines[0].route].calls[0]
+    strike = {"kind": "strike", "ports": [port], "start_day": 14, "days": 5 + 2 * seed}
+    world = linertwin.load_scenario("normal").replace(disruptions={"it": strike})
+
+    def costs(policy):
+        twin = Twin(plan, world, POLICIES[policy], weeks=26)
+        return [twin.run(seed, replication).generalised_cost_per_teu for replication in range(4)]
+
+    held = costs("hold")
+    for policy in ("slip", "recover"):
+        assert not paired_difference(costs(policy), held).low > 0, policy

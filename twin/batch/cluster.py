@@ -9,7 +9,7 @@ from typing import Any
 from scenarios.base.errors import InputError, LinertwinError
 from scenarios.base.workers import WorkerDiedError
 from scenarios.version import VERSION
-from twin.batch.jobs import Inputs, JobResult, run_job
+from twin.batch.jobs import Inputs, JobResult, Task, run_job
 from twin.batch.runners import Runner
 
 _CONNECT_SECONDS = 10
@@ -28,7 +28,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask. Install it with: pip install ".[cluster]"'
+            "A scheduler needs Dask. In the folder that you installed linertwin from, run: "
+            'pip install ".[cluster]"'
         ) from None
     example = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
     # Given no address, Dask would start a cluster of its own.
@@ -68,7 +69,7 @@ class _Cluster:
             self._threads, self._counted = threads, time.monotonic()
         return sum(self._threads.values())
 
-    def submit(self, inputs: Inputs, replications: Sequence[int]) -> Future[JobResult]:
+    def submit(self, inputs: Inputs, tasks: Sequence[Task]) -> Future[JobResult]:
         from distributed import KilledWorker
 
         future: Future[JobResult] = Future()
@@ -85,7 +86,7 @@ class _Cluster:
             self._in_hand.discard(task)
 
         try:
-            task = self._client.submit(run_job, inputs, replications, pure=False)
+            task = self._client.submit(run_job, inputs, tasks, pure=False)
         except Exception as error:
             raise self._lost(error) from error
         self._in_hand.add(task)

@@ -2,8 +2,10 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from scenarios.base.errors import InputError
@@ -47,6 +49,15 @@ class Design:
     def combinations(self) -> list[Combination]:
         names = itertools.product(self.plans, self.scenarios, self.policies)
         return [Combination(*three) for three in names]
+
+    @cached_property
+    def families(self) -> dict[str, tuple[str, ...]]:
+        """For each scenario, all that differ from it only in their disruptions, itself included."""
+        alike: defaultdict[str, list[str]] = defaultdict(list)
+        for name, scenario in self.scenarios.items():
+            everyday = scenario.model_dump_json(exclude={"name", "description", "disruptions"})
+            alike[everyday].append(name)
+        return {name: family for family in map(tuple, alike.values()) for name in family}
 
     def parts(self, combination: Combination) -> tuple[Plan, Scenario, Policy]:
         plan, scenario, policy = combination

@@ -1,7 +1,7 @@
 """Handing the missing replications to a runner, and storing each job as it comes back."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scenarios.base.progress import Progress
 from scenarios.base.workers import WorkerDiedError
 from twin.batch.design import Combination, Design
-from twin.batch.jobs import Inputs, JobResult, pack
+from twin.batch.jobs import Inputs, JobResult, Task, pack
 from twin.batch.records import Record
 from twin.batch.runners import Runner
 from twin.batch.store import Store
@@ -21,9 +21,9 @@ _IDLE_STAGE = "Waiting for a Dask worker"
 
 
 class _Job(NamedTuple):
-    combination: Combination
+    family: Combination  # the first of those that share their undisrupted runs
     inputs: Inputs
-    replications: list[int]
+    tasks: list[Task]
 
 
 class Dispatcher:
@@ -43,19 +43,36 @@ class Dispatcher:
             self._total += count - start
             self._done += stored
         self._progress(_STAGE, self._done, self._total)
+        families: defaultdict[Combination, dict[Combination, int]] = defaultdict(dict)
         for combination, count in counts.items():
-            missing = deque(sorted(set(range(start, count)) - self._store.done(combination, count)))
-            if not missing:
-                continue
-            inputs = pack(self._design, combination, self._runner.travels)
-            while missing:
-                self._make_room()
-                # Jobs shrink towards the end, so that the cores finish together.
-                fair = (self._total - self._done) // (4 * max(self._runner.cores(), 1))
-                size = max(1, min(self._job_size.get(combination, 1), fair, len(missing)))
-                self._submit(_Job(combination, inputs, [missing.popleft() for _ in range(size)]))
+            first = self._design.families[combination.scenario][0]
+            families[combination._replace(scenario=first)][combination] = count
+        for family, own in families.items():
+            self._hand_out(family, self._missing(own, start))
         while self._in_hand:
             self._collect()
+
+    def _missing(self, counts: Mapping[Combination, int], start: int) -> deque[list[Task]]:
+        """For each replication, the runs that it lacks."""
+        tasks: defaultdict[int, list[Task]] = defaultdict(list)
+        for combination, count in counts.items():
+            for number in set(range(start, count)) - self._store.done(combination, count):
+                tasks[number].append(Task(number, combination.scenario))
+        return deque(tasks[number] for number in sorted(tasks))
+
+    def _hand_out(self, family: Combination, missing: deque[list[Task]]) -> None:
+        """A replication's runs stay in one job, which makes their undisrupted run once."""
+        if not missing:
+            return
+        inputs = pack(self._design, family, self._runner.travels)
+        while missing:
+            self._make_room()
+            # Jobs shrink towards the end, so that the cores finish together.
+            fair = (self._total - self._done) // (4 * max(self._runner.cores(), 1))
+            size, tasks = min(self._job_size.get(family, 1), fair), missing.popleft()
+            while missing and len(tasks) < size:
+                tasks += missing.popleft()
+            self._submit(_Job(family, inputs, tasks))
 
     def _make_room(self) -> None:
         # A second job waits behind each core, unless submitting a job is what runs it.
@@ -71,7 +88,7 @@ class Dispatcher:
         return cores
 
     def _submit(self, job: _Job) -> None:
-        self._in_hand[self._runner.submit(job.inputs, job.replications)] = job
+        self._in_hand[self._runner.submit(job.inputs, job.tasks)] = job
 
     def _collect(self) -> None:
         # The time limit lets a cluster's workers be counted again.
@@ -82,7 +99,8 @@ class Dispatcher:
         try:
             for future in wait(self._in_hand, JOB_SECONDS, FIRST_COMPLETED).done:
                 job = self._in_hand.pop(future)
-                arrived += [(job.combination, record) for record in self._records(job, future)]
+                for task, record in zip(job.tasks, self._records(job, future), strict=False):
+                    arrived.append((job.family._replace(scenario=task.scenario), record))
         finally:
             self._store.add(arrived)
         if arrived:
@@ -93,11 +111,11 @@ class Dispatcher:
         try:
             records, seconds = future.result()
         except WorkerDiedError as error:
-            if len(job.replications) == 1:
-                return [Record(job.replications[0], error=str(error))]
+            if len(job.tasks) == 1:
+                return [Record(job.tasks[0].replication, error=str(error))]
             # Run alone, only the replication that kills its worker is blamed.
-            for replication in job.replications:
-                self._submit(job._replace(replications=[replication]))
+            for task in job.tasks:
+                self._submit(job._replace(tasks=[task]))
             return []
-        self._job_size[job.combination] = int(JOB_SECONDS * len(records) / (seconds + 1e-6))
+        self._job_size[job.family] = int(JOB_SECONDS * len(records) / (seconds + 1e-6))
         return records

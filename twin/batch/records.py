@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from twin.results.run import TABLES, Run
 
-DETAILS = ("bridges", *TABLES)
+DETAILS = ("bridges", "bills", *TABLES)
 
 
 class Record(NamedTuple):
@@ -31,11 +31,15 @@ def record_of(replication: int, run: Run) -> Record:
         for name, bridge in run.bridges.items()
         for part, value in bridge.items()
     ]
-    bridges = pd.DataFrame(parts, columns=["bridge", "part", "mean"])
+    items = [(name, *item) for name, own in run.disruption_items.items() for item in own.items()]
+    own_tables = {
+        "bridges": pd.DataFrame(parts, columns=["bridge", "part", "mean"]),
+        "bills": pd.DataFrame(items, columns=["bill", "item", "mean"]),
+    }
     layout: dict[str, Any] = {}
     values: list[NDArray[np.float64]] = []
     for name in DETAILS:
-        table = bridges if name == "bridges" else getattr(run, name)
+        table = own_tables[name] if name in own_tables else getattr(run, name)
         layout[name] = {"rows": len(table), "columns": (columns := {})}
         for column, cells in table.items():
             is_label = column == "week" or not pd.api.types.is_numeric_dtype(cells)

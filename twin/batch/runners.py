@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from scenarios.base.workers import Workers
-from twin.batch.jobs import Inputs, JobResult, forget, run_job
+from twin.batch.jobs import Inputs, JobResult, Task, forget, run_job
 
 
 class Runner(NamedTuple):
     """`cores` says how many jobs can run at once just now. `travels`: jobs leave this process."""
 
-    submit: Callable[[Inputs, Sequence[int]], Future[JobResult]]
+    submit: Callable[[Inputs, Sequence[Task]], Future[JobResult]]
     cores: Callable[[], int]
     travels: bool = True
 
@@ -22,7 +22,7 @@ def local_runner(workers: int) -> Iterator[Runner]:
     try:
         with Workers(workers, in_process=workers == 1) as pool:
             yield Runner(
-                lambda inputs, replications: pool.submit(run_job, inputs, replications),
+                lambda inputs, tasks: pool.submit(run_job, inputs, tasks),
                 lambda: workers,
                 travels=workers > 1,
             )

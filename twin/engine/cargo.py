@@ -37,6 +37,8 @@ Onward = tuple[float, float, int]
 # log of calls where the ride starts and ends.
 RIDE = Layout(due="d", start="d", teu="d", step="q", ashore="d", board="q", leave="q")
 _pack_ride = RIDE.pack
+# Cargo that left for another carrier, and when.
+SPILL = Layout(due="d", start="d", teu="d", step="q", ashore="d", hour="d")
 
 
 class Hold:
@@ -104,6 +106,8 @@ class Yards:
     def __init__(self, network: Network, dwell: Mapping[str, Draw]) -> None:
         self._dwell = dwell
         self.queues: list[list[Consignment]] = [[] for _ in network.queue_calls]
+        self.ports = [call.port for call in network.queue_calls]  # of each queue
+        self.spill_log = bytearray()
         self._steps = network.steps
         self.booked_teu: dict[int, float] = {}
         self._first_steps = [booking.step for booking in network.bookings]

@@ -12,14 +12,9 @@ from twin.setup.network import ProForma, TimetabledCall
 class Decisions:
     def __init__(self, policy: Policy, pro_forma: ProForma) -> None:
         self._policy, self._line = policy, pro_forma.line.name
-        rotation, speed, top_speed = (
-            pro_forma.rotation,
-            pro_forma.line.speed_knots,
-            pro_forma.top_speed_knots,
-        )
-        won_hours = rotation.distance_nm / speed - rotation.distance_nm / top_speed
-        self._standing = pro_forma.slack_hours + won_hours, pro_forma.cycle_hours, speed, top_speed
-        self._hours_per_teu = rotation.cycle_hours_per_teu
+        speeds = pro_forma.line.speed_knots, pro_forma.top_speed_knots
+        self._standing = pro_forma.recoverable_hours, pro_forma.cycle_hours, *speeds
+        self._hours_per_teu = pro_forma.rotation.cycle_hours_per_teu
         self.limits_extras = type(policy).extra_teu is not Policy.extra_teu
 
     def speed_knots(
@@ -34,8 +29,11 @@ class Decisions:
         wanted = self._number("speed_knots", self._policy.speed_knots(known))
         return min(max(wanted, planned), known.top_speed_knots)
 
-    def slips(self, stop: TimetabledCall, hour: float, late_hours: float) -> bool:
-        return self._policy.slip(self._situation(stop, hour, late_hours))
+    def slips(
+        self, stop: TimetabledCall, hour: float, late_hours: float, saving_usd: float
+    ) -> bool:
+        known = self._situation(stop, hour, late_hours)
+        return self._policy.slip(known._replace(slip_saving_usd=saving_usd))
 
     def omits(
         self,

@@ -32,8 +32,9 @@ class Deviations:
     def lie_off(
         self, visit: Visit, calendar: WorkCalendar, row: int, hour: float, window: float
     ) -> Generator[simpy.Event, None, Outcome]:
-        """Wait off a closed port, from `hour`. `row` is the call's place in the vessel's log."""
+        """Wait off a port that is closed or has a queue. `row` is the call's place in the log."""
         env, pro_forma, opens = self._world.env, visit.stop.pro_forma, calendar.opens(hour)
+        admitted = calendar.admits(hour)
         # On a shuttle the next call is where the cargo came from, and a train cannot pass.
         can_pass = len(pro_forma.stops) > 2 and pro_forma.rotation.vessel.mode == "sea"
         while can_pass and hour < opens:
@@ -41,7 +42,7 @@ class Deviations:
             if self._omits(visit, calendar, row, hour, hour - window):
                 return Outcome(hour, omitted=True)
             hour += RECONSIDER_HOURS
-        return Outcome(opens)
+        return Outcome(admitted)
 
     def _omits(
         self, visit: Visit, calendar: WorkCalendar, row: int, hour: float, late_hours: float

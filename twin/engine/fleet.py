@@ -13,13 +13,14 @@ from twin.setup.fleet_state import LineState
 
 
 class Fleet:
-    def __init__(self, world: World, state: Iterable[LineState]) -> None:
-        self._world = world
+    def __init__(self, world: World, state: Iterable[LineState], least_weeks: int = 0) -> None:
+        """The run goes on until week `least_weeks`, even if its measured cargo has arrived."""
+        self._world, self._least_weeks = world, max(least_weeks, world.horizon.weeks + 1)
         self.vessels: list[Vessel] = []
         self.sailings: dict[str, Sailings] = {}  # by line
         world.env.process(self._reviews())
         for pro_forma, next_sailing, positions in state:
-            sailings = self.sailings[pro_forma.line.name] = Sailings(world, next_sailing)
+            sailings = self.sailings[pro_forma.line.name] = Sailings(world, pro_forma, next_sailing)
             self.vessels += [Vessel(world, sailings, position) for position in positions]
 
     def _reviews(self) -> Events:
@@ -31,7 +32,7 @@ class Fleet:
             world.book(week)
         for week in range(first, horizon.weeks + horizon.run_out_weeks + 1):
             yield env.timeout(week * WEEK_HOURS - env.now)
-            if week > horizon.weeks and not self._is_measured_cargo_left():
+            if week >= self._least_weeks and not self._is_measured_cargo_left():
                 break
             world.book(week + lead_weeks)
         world.is_running = False

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.scenario import Market
 from twin.engine.cargo import TEU, Yards
 from twin.setup.clock import EPSILON
 from twin.setup.network import Network, Step
@@ -18,8 +19,8 @@ Path = tuple[str, ...]
 
 
 class Rebooking:
-    def __init__(self, network: Network, yards: Yards) -> None:
-        self._network, self._yards = network, yards
+    def __init__(self, network: Network, yards: Yards, market: Market | None) -> None:
+        self._network, self._yards, self._market = network, yards, market
         # By port, then next port: the queue of forwarded cargo.
         self.standby: defaultdict[str, dict[str, int]] = defaultdict(dict)
         self._hours: defaultdict[str, dict[str, float]] = defaultdict(dict)
@@ -40,12 +41,16 @@ class Rebooking:
         for destination, teu in by_destination.items():
             if not (path := self._paths_from(landing, closed).get(destination)):
                 return None
-            ahead = sum(by_destination.values())
+            ahead, hours = sum(by_destination.values()), 0.0
             for here, there in pairwise(path):
                 if (queue := self.standby[here].get(there)) is not None:
                     ahead += sum(consignment[TEU] for consignment in self._yards.queues[queue])
                 queueing = WEEK_HOURS * ahead / self._spare_teu[here, there]
-                teu_hours += teu * (self._hours[here][there] + queueing)
+                hours += self._hours[here][there] + queueing
+            if self._market:  # it is overdue from when it lands, and none would spill on board
+                rejected_hours = 24 * self._network.plan.case.settings.rejected_days
+                hours += self._market.share_lost(hours) * max(0.0, rejected_hours - hours)
+            teu_hours += teu * hours
         return teu_hours / max(sum(teu for _, teu in cargo), EPSILON)
 
     def rebook(self, old: int, landing: str, closed: str = "") -> int:
@@ -74,6 +79,7 @@ class Rebooking:
         if there not in self.standby[here]:
             self.standby[here][there] = len(self._yards.queues)
             self._yards.queues.append([])
+            self._yards.ports.append(here)
         return self.standby[here][there]
 
     def _paths_from(self, start: str, closed: str) -> dict[str, Path]:

@@ -26,6 +26,7 @@ from twin.setup.fleet_state import Position
 from twin.setup.network import NO_WAY
 
 # A ship that has longer than this to wait between discharge and loading gives up its berth.
+# It keeps its place among other carriers' ships, which came after it.
 LAY_BY_HOURS = 12.0
 
 # Shorter than this, a wait is only the rounding of the clock.
@@ -105,7 +106,7 @@ class Vessel:
             berths, calendar = terminal.berths, terminal.calendar
             offset_in, omitted = offset, False
 
-            # Wait for the berth window, then for a berth and for the port to be open.
+            # Wait for the berth window, then for the port and its queue, and for a berth.
             hour = window = offset + stop.berth_hour
             if entered > window:
                 hour = entered
@@ -114,7 +115,7 @@ class Vessel:
                     yield alarm.after(hour - now)
                     now += hour - now
                 berth = berths.request(now)
-            if calendar is not None and calendar.opens(hour) > hour:
+            if calendar is not None and calendar.admits(hour) > hour:
                 hour, omitted = yield from deviations.lie_off(visit, calendar, row, hour, window)
                 now = env.now
             if berths is not None and not berth.triggered:
@@ -124,7 +125,7 @@ class Vessel:
                 else:
                     yield berth
                     now = env.now
-                    hour = now if calendar is None else calendar.opens(now)
+                    hour = now if calendar is None else calendar.opens(max(now, hour))
             berthed = hour
 
             # Discharge.
@@ -143,7 +144,7 @@ class Vessel:
                 if (wait := (due if due > hour else hour) - now) > 0.0:
                     yield alarm.after(wait)
                     now += wait
-                offset = sailings.take(stop, hour, self._decisions)
+                offset = sailings.take(hour, self._decisions)
             if omitted:
                 loading = loaded = departed = hour
             else:

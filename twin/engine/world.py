@@ -14,8 +14,8 @@ from twin.engine.cargo import DUE, READY, REROUTE_AFTER_HOURS, Consignment, Load
 from twin.engine.rebooking import Rebooking
 from twin.policies import Policy
 from twin.setup.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
-from twin.setup.disruptions import Episode, WorkCalendar, draw_episodes
-from twin.setup.draws import Draw, Floats, Randomness
+from twin.setup.disruptions import Episode, WorkCalendar
+from twin.setup.draws import Draw, Floats, Randomness, mean_of
 from twin.setup.network import Network, TimetabledCall
 
 # Another line's queue, the legs of the shortest ride that would help it, and its own call.
@@ -79,16 +79,17 @@ class World:
         policy: Policy,
         horizon: Horizon,
         randomness: Randomness,
+        episodes: list[Episode],
     ) -> None:
         case = network.plan.case
         self.network = network = network.for_one_run()
         self.policy, self.horizon = policy, horizon
-        self.is_running = True
+        self.market, self.is_running = scenario.market, True
         longest_cycle = max(
             (pro_forma.cycle_hours for pro_forma in network.pro_formas), default=0.0
         )
         self.env = simpy.Environment(horizon.start_hour - longest_cycle - WEEK_HOURS)
-        self.episodes = draw_episodes(case, scenario, randomness, horizon)
+        self.episodes = episodes
         self._canal_delays = [
             e for e in self.episodes if e.rule.kind == "canal" and e.rule.extra_hours
         ]
@@ -98,7 +99,7 @@ class World:
             if episode.rule.kind != "canal":
                 self._at_port[episode.place].append(episode)
 
-        self._everyday, self._randomness = everyday, randomness
+        self.everyday, self._randomness = everyday, randomness
         self.terminals = {
             (port, mode): self._terminal(port, mode, scenario.berth_limits)
             for port, mode in dict.fromkeys(
@@ -110,7 +111,7 @@ class World:
             for code, port in case.port.items()
         }
         self.yards = Yards(network, dwell)
-        self.rebooking = Rebooking(network, self.yards)
+        self.rebooking = Rebooking(network, self.yards, scenario.market)
         self._demand_factors = self._draw_demand()
         self.visits = {
             pro_forma: [self._visit(stop) for stop in pro_forma.stops]
@@ -119,6 +120,11 @@ class World:
 
     def book(self, week: int) -> None:
         self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS])
+
+    def usual_wait_hours(self, stop: TimetabledCall) -> float:
+        """The mean everyday wait to enter, which a carrier knows from experience."""
+        law = self.everyday[stop.port].entry_wait
+        return mean_of(law.shape(0.0)) if law and stop.pro_forma.rotation.route.mode == "sea" else 0
 
     def _visit(self, stop: TimetabledCall) -> Visit:
         queues, mode = self.yards.queues, stop.pro_forma.rotation.route.mode
@@ -146,7 +152,7 @@ class World:
         return Visit(stop, terminal, delays, can_load, booked, neighbours, watched)
 
     def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
-        laws, draws, episodes = self._everyday[port], self._randomness.draws, self._at_port[port]
+        laws, draws, episodes = self.everyday[port], self._randomness.draws, self._at_port[port]
         by_sea = mode == "sea"
         berths = self.network.plan.case.port[port].berths if by_sea and berth_limits else None
         return Terminal(
@@ -156,7 +162,7 @@ class World:
             entry_wait=draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0),
             handling_time=draws(f"{mode} handling", port, laws.handling_time, 1.0),
             berths=Berths(self.env, berths) if berths else None,
-            calendar=WorkCalendar(episodes, mode) or None,
+            calendar=WorkCalendar(episodes, mode, by_sea * (laws.other_traffic or 0.0)) or None,
         )
 
     def _draw_demand(self) -> Floats:
@@ -164,7 +170,7 @@ class World:
         week_hours = self._randomness.weeks * WEEK_HOURS
         factors = np.ones((len(week_hours), len(self.network.pairs)))
         for pair, (origin, destination) in enumerate(self.network.pairs):
-            if law := self._everyday[origin].demand:
+            if law := self.everyday[origin].demand:
                 factors[:, pair] = self._randomness.weekly("demand", origin, destination, law)
             for surge in self._at_port[origin]:
                 if (factor := surge.rule.demand_factor) is not None:

@@ -5,22 +5,25 @@ import numpy as np
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.tariffs import CO2_ITEMS, COST_ITEMS, UNPLANNED_ITEMS, Bill, sailing_tonnes
 from twin.results.records import Records
+from twin.results.weeks import Weeks
 from twin.setup.draws import Floats
 
+USD_BY_ITEM = (*COST_ITEMS, *UNPLANNED_ITEMS, "storage")
+CO2_BY_ITEM = (*CO2_ITEMS, *UNPLANNED_ITEMS)
 
-def weekly_bill(records: Records) -> Bill:
-    """Each item is an array over the measured weeks. A leg is paid for in the week it starts."""
-    weeks = records.horizon.weeks
+
+def weekly_bill(records: Records, weeks: Weeks) -> Bill:
+    """Each item is an array over the weeks. A leg is paid for in the week it starts."""
     bill = Bill(
-        {item: np.zeros(weeks) for item in COST_ITEMS + UNPLANNED_ITEMS},
-        {item: np.zeros(weeks) for item in CO2_ITEMS + UNPLANNED_ITEMS},
+        {item: weeks.zeros() for item in USD_BY_ITEM}, {item: weeks.zeros() for item in CO2_BY_ITEM}
     )
-    _run_vessels(records, bill)
-    _pay_dues(records, bill)
+    _run_vessels(records, weeks, bill)
+    _pay_dues(records, weeks, bill)
+    _pay_storage(records, weeks, bill)
     return bill
 
 
-def _run_vessels(records: Records, bill: Bill) -> None:
+def _run_vessels(records: Records, weeks: Weeks, bill: Bill) -> None:
     calls, stops = records.calls, records.network.calls
     hour, pro_formas = calls.hour, records.network.pro_formas
     planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
@@ -40,27 +43,25 @@ def _run_vessels(records: Records, bill: Bill) -> None:
             tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
         )
         hires = np.array([hire[1:] for hire in records.hires if hire.pro_forma.line.vessel == name])
-        tariff.hire(bill, records.spread_by_week(*hires.T) / WEEK_HOURS)
-        tariff.sail(
-            bill, records.by_week(left, calls.distance_nm[at]), records.by_week(left, as_planned)
-        )
-        tariff.burn(bill, "speed_up_fuel", records.by_week(left, burnt - as_planned))
-        tariff.work(bill, records.by_week(hour["berthed"][at], working_hours[at]))
+        tariff.hire(bill, weeks.spread(*hires.T) / WEEK_HOURS)
+        tariff.sail(bill, weeks.total(left, calls.distance_nm[at]), weeks.total(left, as_planned))
+        tariff.burn(bill, "speed_up_fuel", weeks.total(left, burnt - as_planned))
+        tariff.work(bill, weeks.total(hour["berthed"][at], working_hours[at]))
         if tariff.vessel.idle_tonnes_per_hour:
             arrived, end = hour["arrived"][at], hour["departed"][at]
             start = np.minimum(arrived + entry_hours[at] * calls.has_leg[at], end)
-            tariff.idle(bill, entry_item, records.spread_by_week(arrived, start))
+            tariff.idle(bill, entry_item, weeks.spread(arrived, start))
             # Off the port or in it, neither entering as planned nor being worked.
             idle_share = 1 - working_hours[at] / np.maximum(end - start, 1e-9)
-            tariff.wait(bill, records.spread_by_week(start, end, idle_share.clip(0)))
+            tariff.wait(bill, weeks.spread(start, end, idle_share.clip(0)))
 
 
-def _pay_dues(records: Records, bill: Bill) -> None:
+def _pay_dues(records: Records, weeks: Weeks, bill: Bill) -> None:
     calls, stops, rides = records.calls, records.network.calls, records.rides
     left, berthed = calls.hour["left"], calls.hour["berthed"]
 
     def pay(item: str, hours: Floats, usd: Floats) -> None:
-        bill.charge(item, records.by_week(hours, usd))
+        bill.charge(item, weeks.total(hours, usd))
 
     aboard, _, _ = records.on_board(rides.teu)
     pay("calls", berthed, calls.of_stop(s.call.call_usd for s in stops) * ~calls.omitted)
@@ -82,3 +83,15 @@ def _pay_dues(records: Records, bill: Bill) -> None:
         landed,
         transshipped * calls.of_stop(p.transship_usd_per_teu for p in ports),
     )
+
+
+def _pay_storage(records: Records, weeks: Weeks, bill: Bill) -> None:
+    """At its origin, cargo's time ashore counts from the departure that it was booked on."""
+    ports = records.everyday.items()
+    hour_usd = {port: (terms.storage_usd_per_teu_day or 0.0) / 24 for port, terms in ports}
+    free_hours = {port: 24 * (terms.free_days or 0.0) for port, terms in ports}
+    for cargo, until in records.stays() if any(hour_usd.values()) else ():
+        since = cargo.ashore + records.of_yard(cargo, free_hours)
+        at = np.flatnonzero(until > since)
+        usd = cargo.teu[at] * records.of_yard(cargo, hour_usd)[at]
+        bill.charge("storage", weeks.spread(since[at], until[at], usd))

@@ -6,6 +6,7 @@ import numpy as np
 
 from scenarios.inputs.tariffs import Bill
 from scenarios.plans.plan import Plan
+from twin.results.journeys import spilled_days
 from twin.results.records import Records
 from twin.setup.draws import Floats
 
@@ -16,12 +17,7 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
     The parts come from the vessels' logs and the yards, and the total from each consignment's own
     start and end. That they agree is therefore a check, not a definition.
     """
-    calls, stops, rides, waiting = (
-        records.calls,
-        records.network.calls,
-        records.rides,
-        records.waiting,
-    )
+    calls, stops, rides = records.calls, records.network.calls, records.rides
     arriving, leaving, _ = records.on_board(rides.measured_teu)
     staying = arriving - leaving
     final = records.by_call(
@@ -40,14 +36,15 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
     entering = calls.hours("arrived", "entered")
     planned_entry = np.minimum(entering, calls.of_stop(stop.call.entry_hours for stop in stops))
 
-    ashore_hours = calls.hour["departed"][records.board] - rides.ashore
-    still_ashore_hours = records.horizon.limit_hour - waiting.ashore
+    stays, spills = records.stays("departed"), records.spills
 
     def in_yards(at_origin: bool) -> float:
-        return total(rides.measured_teu * (rides.is_at_origin == at_origin), ashore_hours) + total(
-            waiting.measured_teu * (waiting.is_at_origin == at_origin), still_ashore_hours
+        return sum(
+            total(cargo.measured_teu * (cargo.is_at_origin == at_origin), until - cargo.ashore)
+            for cargo, until in stays
         )
 
+    beyond_age = 24 * spilled_days(records) - (records.spilled_hour - spills.start)
     discharging = calls.open_hours("berthed", "discharged")
     teu_hours = {
         "port_stays": total(staying, discharging + calls.open_hours("loading", "loaded")),
@@ -64,6 +61,7 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
         "travel_delays": total(arriving, sailed - as_ordered),
         "speed_won_back": total(arriving, as_ordered - as_planned),
         "routing": total(arriving, as_planned + planned_entry),
+        "spilled": total(spills.measured_teu, beyond_age),
     }
     days = {part: hours / 24 / (booked_teu or math.nan) for part, hours in teu_hours.items()}
     plan = records.network.plan

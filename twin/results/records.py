@@ -1,26 +1,21 @@
 """What a run logged, as flat arrays: one row for each call, and one for each consignment's ride."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.base.schema import WEEK_HOURS
-from twin.engine.cargo import RIDE
+from twin.engine.cargo import RIDE, SPILL
 from twin.engine.fleet import Fleet
 from twin.engine.vessel import CALL, Vessel
 from twin.engine.world import World
-from twin.setup.clock import EPSILON
+from twin.results.weeks import Weeks, week_of
 from twin.setup.draws import Floats
 from twin.setup.network import NO_WAY, ProForma
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-
-
-def week_of(hours: Floats) -> Ints:
-    return np.floor((hours + EPSILON) / WEEK_HOURS).astype(np.intp)
 
 
 class Calls:
@@ -126,6 +121,7 @@ class Records:
         self.measured_episodes = [
             e for e in world.episodes if e.end_hour > 0 and e.start_hour < world.horizon.end_hour
         ]
+        self.weeks, self.everyday = Weeks(0, world.horizon.weeks), world.everyday
         self.booked_teu = world.yards.booked_teu
         self.hires = [Hire(v.pro_forma, v.hired_hour, v.returned_hour) for v in fleet.vessels]
         self.blanked_hours = {line: each.blanked_hours for line, each in fleet.sailings.items()}
@@ -143,11 +139,29 @@ class Records:
         # Whatever is still on board at the end counts as riding to the vessel's last call.
         self.leave: Ints = np.minimum(leave, end - 1)
         self.waiting = Cargo(world, np.array(list(world.yards.consignments())).reshape(-1, 6).T[1:])
+        spills = SPILL.columns([world.yards.spill_log])
+        self.spilled_hour: Floats = spills.pop("hour")
+        self.spills = Cargo(world, spills.values())
+        self._step_ports = [world.yards.ports[step.queue] for step in world.network.steps]
 
         landed = self.is_ashore & self.calls.has_discharged[self.leave]
         self.is_delivered: Flags = landed & self.rides.is_last_ride
         self.is_transshipped: Flags = landed & ~self.rides.is_last_ride
         self.landed_hour = self.calls.hour["discharged"][self.leave]
+
+    def stays(self, until: str = "loading") -> list[tuple[Cargo, Floats]]:
+        """Every stay in a yard, and its end: at that mark of a call, by spilling, or the limit."""
+        return [
+            (self.rides, self.calls.hour[until][self.board]),
+            (self.waiting, np.full(len(self.waiting.teu), self.horizon.limit_hour)),
+            (self.spills, self.spilled_hour),
+        ]
+
+    def of_yard(self, cargo: Cargo, by_port: Mapping[str, float]) -> Floats:
+        """A figure given for each port, looked up for the yard of each of these stays."""
+        if cargo is self.rides:  # rerouted cargo boards elsewhere than its step says
+            return self.calls.of_stop(by_port[stop.port] for stop in self.network.calls)[self.board]
+        return np.array([by_port[port] for port in self._step_ports])[cargo.step]
 
     def by_call(self, rows: Ints, teu: Floats) -> Floats:
         return np.bincount(rows, teu, minlength=len(self.calls.stop)).astype(np.float64)
@@ -158,20 +172,3 @@ class Records:
         loaded = self.by_call(self.board, teu)
         discharged = self.by_call(self.leave, teu * self.is_ashore)
         return np.cumsum(loaded - ended) - loaded + ended, discharged, loaded
-
-    def by_week(self, hours: Floats, amounts: Floats) -> Floats:
-        """Amounts summed by the measured week that their hours fall in."""
-        weeks = self.horizon.weeks
-        bins = np.clip(week_of(hours), -1, weeks) + 1
-        return np.bincount(bins, amounts, minlength=weeks + 2)[1:-1].astype(np.float64)
-
-    def spread_by_week(self, start: Floats, end: Floats, weights: Floats | float = 1.0) -> Floats:
-        """Weighted hours of many spans that fall within each measured week."""
-
-        def hours_after(hour: Floats) -> Floats:
-            hour = np.clip(hour, 0, self.horizon.end_hour)
-            counts = self.by_week(hour, weights * np.ones_like(hour))
-            in_week = self.by_week(hour, weights * (WEEK_HOURS * (week_of(hour) + 1) - hour))
-            return in_week + WEEK_HOURS * (np.cumsum(counts) - counts)
-
-        return np.maximum(0.0, hours_after(start) - hours_after(end))

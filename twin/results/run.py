@@ -16,15 +16,20 @@ from scenarios.plans.plan import MEASURES
 from twin.results import tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
+from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
 from twin.results.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
 from twin.results.records import Records
+from twin.results.undisrupted import Undisrupted
 from twin.results.verdicts import (
     FEWEST_WEEKS,
+    LEAKING_SHARE,
     NOTHING_TEU,
-    Undisrupted,
+    STARTS_LATE,
     is_stable,
     recovery,
     rise_days,
+    starts_late,
+    verdict_word,
 )
 
 if TYPE_CHECKING:
@@ -38,6 +43,8 @@ FIGURES = (
     "booked_teu",
     "delivered_teu",
     "undelivered_teu",
+    "spilled_teu",
+    "spilled_share",
     "delivered_teu_per_week",
     "transshipped_teu_per_week",
     "on_time_share",
@@ -47,17 +54,19 @@ FIGURES = (
     "omitted_calls",
     "rise_days",
     "stable",
+    "leaked_share",
     "recovered",
     "weeks_to_recover",
+    *BILL_FIGURES,
 )
 
 
 class Run:
     """What a plan delivered in one replication.
 
-    Transit times are of the cargo booked in the measured weeks. Cost and CO₂ are those incurred
-    in these weeks, and cost is divided by the TEU delivered in them. A figure that does not
-    exist, such as the cost per TEU when nothing arrived, is NaN.
+    Transit times are of the cargo booked in the measured weeks, spilled cargo included. Cost and
+    CO₂ are those incurred in these weeks, and cost is divided by the TEU delivered in them.
+    A figure that does not exist, such as the cost per TEU when nothing arrived, is NaN.
     """
 
     def __init__(
@@ -67,21 +76,22 @@ class Run:
         policy: str,
         seed: int,
         replication: int,
-        undisrupted: Callable[[], Undisrupted],
+        undisrupted: Undisrupted,
+        disruption_bill: Callable[[], DisruptionBill],
     ) -> None:
         self._records, self._journeys = records, Journeys(records)
         self.plan, self.scenario, self.policy = records.network.plan, scenario, policy
         self.seed, self.replication, self.weeks = seed, replication, records.horizon.weeks
         journeys, rides, predicted = self._journeys, records.rides, self.plan.predicted
 
-        self._bill = weekly_bill(records)
-        self._delivered = records.by_week(records.landed_hour, rides.teu * records.is_delivered)
-        self._transshipped = records.by_week(
+        self._bill = weekly_bill(records, records.weeks)
+        self._delivered = records.weeks.total(records.landed_hour, rides.teu * records.is_delivered)
+        self._transshipped = records.weeks.total(
             records.landed_hour, rides.teu * records.is_transshipped
         )
-        self._days = journeys.days_by_booking_week()
+        self.days_by_week = journeys.days_by_booking_week()
         self._in_transit = in_transit_teu(records)
-        self._run_undisrupted = undisrupted
+        self._undisrupted, self._make_disruption_bill = undisrupted, disruption_bill
         self._backlog = journeys.backlog_teu_by_day()
         week = Bill(
             {item: float(usd.mean()) for item, usd in self._bill.usd.items()},
@@ -94,9 +104,11 @@ class Run:
         self.cost_per_teu = week.total_usd / (weekly_teu or math.nan)
         self.days_per_teu = weighted_mean(journeys.days, journeys.teu)
         self.co2_tonnes = week.total_co2_tonnes
+        self.spilled_teu, self.spilled_share = journeys.spilled_teu, journeys.spilled_share
+        lost_usd_per_teu = float(journeys.lost_usd.sum()) / (float(journeys.teu.sum()) or math.nan)
         self.generalised_cost_per_teu = generalised_cost_per_teu(
             self.plan.case,
-            self.cost_per_teu,
+            (1 - self.spilled_share) * self.cost_per_teu + lost_usd_per_teu,
             self.days_per_teu,
             predicted.rejected_teu,
             predicted.rejection_usd,
@@ -105,9 +117,12 @@ class Run:
         self.delivered_teu = float(journeys.teu[journeys.is_delivered].sum())
         self.undelivered_teu = journeys.undelivered_teu
         self.on_time_share = self._on_time_share()
+        is_disrupted = bool(records.measured_episodes)
         self._looks_stable = is_stable(
-            self._days, self.undelivered_teu, is_disrupted=bool(records.measured_episodes)
+            self.days_by_week, journeys.stuck_teu, is_disrupted=is_disrupted
         )
+        if is_disrupted and scenario.outlasts_its_disruptions:
+            self._looks_stable = bool(self.booked_teu) and journeys.stuck_teu <= NOTHING_TEU
         self.peak_backlog_teu = float(self._backlog.max())
         self.bridges = {
             "days": time_bridge(records, self.booked_teu),
@@ -129,9 +144,38 @@ class Run:
         return float(punctual.sum() / (sum(weekly) * self.weeks))
 
     @cached_property
-    def _undisrupted(self) -> Undisrupted:
-        """A second run, so it is made only if asked for."""
-        return self._run_undisrupted()
+    def _disruption_bill(self) -> DisruptionBill:
+        """It takes a second run, so it is made only if asked for."""
+        return self._make_disruption_bill()
+
+    @property
+    def disruption_carrier_usd(self) -> float:
+        """What the disruptions that start in the measured weeks cost the carrier."""
+        return self._disruption_bill.figures[CARRIER]
+
+    @property
+    def disruption_cargo_usd(self) -> float:
+        """The extra days that they cost the cargo's owners, at the value of time."""
+        return self._disruption_bill.figures[CARGO]
+
+    @property
+    def disruption_co2_tonnes(self) -> float:
+        """The change that they make to the carrier's CO₂."""
+        return self._disruption_bill.figures[CO2]
+
+    @property
+    def disruption_items(self) -> dict[str, dict[str, float]]:
+        """By the name of each of those three figures, the items that add up to it."""
+        return self._disruption_bill.items
+
+    @property
+    def leaks(self) -> bool:
+        """Whether the plan loses cargo to other carriers even without the disruptions."""
+        return self._leaked_share > LEAKING_SHARE
+
+    @property
+    def _leaked_share(self) -> float:
+        return self._undisrupted.journeys.spilled_share if self.scenario.market else 0.0
 
     @property
     def stable(self) -> bool:
@@ -139,7 +183,8 @@ class Run:
         episodes, end_hour = self._records.measured_episodes, self._records.horizon.end_hour
         # A draining backlog can hide a drift, but a lasting fall in demand really can cure one.
         factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
-        if not episodes or any(factor is not None and factor < 1 for factor in factors):
+        is_cured = any(factor is not None and factor < 1 for factor in factors)
+        if not episodes or (is_cured and not self.scenario.outlasts_its_disruptions):
             return self._looks_stable
         return self._looks_stable and self._undisrupted.is_stable
 
@@ -178,6 +223,8 @@ class Run:
             "booked_teu": self.booked_teu,
             "delivered_teu": self.delivered_teu,
             "undelivered_teu": self.undelivered_teu,
+            "spilled_teu": self.spilled_teu,
+            "spilled_share": self.spilled_share,
             "delivered_teu_per_week": weekly_teu,
             "transshipped_teu_per_week": float(self._transshipped.mean()),
             "on_time_share": self.on_time_share,
@@ -185,10 +232,12 @@ class Run:
             "peak_backlog_teu": self.peak_backlog_teu,
             "blank_sailings": float(sum(tables.blank_sailings(records))),
             "omitted_calls": float(omitted.sum()),
-            "rise_days": rise_days(self._days),
+            "rise_days": rise_days(self.days_by_week),
             "stable": float(self.stable),
+            "leaked_share": self._leaked_share,
             "recovered": math.nan if self.recovered is None else float(self.recovered),
             "weeks_to_recover": self.weeks_to_recover,
+            **self._disruption_bill.figures,
         }
 
     @property
@@ -197,33 +246,35 @@ class Run:
         notes, records = [], self._records
         if not self.booked_teu:
             notes.append("No cargo was booked in the measured weeks, so nothing can be judged.")
-        elif self.undelivered_teu > NOTHING_TEU:
+        elif self._journeys.stuck_teu > NOTHING_TEU:
             notes.append(
-                f"Unstable: {self.undelivered_teu:,.0f} TEU had not arrived "
+                f"Unstable: {self._journeys.stuck_teu:,.0f} TEU had not arrived "
                 f"{self._records.horizon.run_out_weeks} weeks after the last measured week. Their "
                 "age is counted, so the mean transit time is a lower bound."
             )
         elif not self._looks_stable:
             notes.append(
-                f"Unstable: transit time rose by {rise_days(self._days):.1f} days over "
+                f"Unstable: transit time rose by {rise_days(self.days_by_week):.1f} days over "
                 f"{self.weeks} weeks and had not settled, so its mean depends on the horizon."
             )
         elif not self.stable:
             notes.append(
-                "Unstable: transit time does not settle even without the disruptions, whose "
-                "backlog hides that drift here. Its mean depends on the horizon."
+                "Unstable: transit time does not settle even without the disruptions, so its "
+                "mean depends on the horizon."
             )
+        if self.leaks:
+            notes.append(
+                f"The plan leaks: with no disruption, {self._leaked_share:.1%} of its cargo waits "
+                "so long that it leaves for other carriers."
+            )
+        notes += self._disruption_bill.warnings()
         if self.weeks < FEWEST_WEEKS:
             notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
         for name, rule in self.scenario.disruptions.items():
             if rule.start_day is not None and rule.start_day >= 7 * self.weeks:
                 notes.append(f"Disruption '{name}' starts after the measured weeks. Measure more.")
-        closing_hour = (self.weeks - records.horizon.warm_up_weeks) * WEEK_HOURS
-        if any(episode.start_hour > closing_hour for episode in records.measured_episodes):
-            notes.append(
-                "A disruption starts so late that part of its cost and CO₂ falls after the "
-                "measured weeks, which can make both look low."
-            )
+        if any(starts_late(e.start_hour / 24, self.weeks) for e in records.measured_episodes):
+            notes.append(STARTS_LATE)
         return notes
 
     @cached_property
@@ -233,7 +284,7 @@ class Run:
         calls, stops = records.calls, records.network.calls
         ships = calls.of_stop(stop.pro_forma.rotation.route.mode == "sea" for stop in stops)
         queueing = sum(
-            records.spread_by_week(calls.hour[start], calls.hour[end], ships)
+            records.weeks.spread(calls.hour[start], calls.hour[end], ships)
             for start, end in (("ready", "berthed"), ("due", "loading"))
         )
         return tables.frame(
@@ -241,11 +292,13 @@ class Run:
                 "week": np.arange(1, self.weeks + 1),
                 "booked_teu": [records.booked_teu[week] for week in range(self.weeks)],
                 "delivered_teu": self._delivered,
+                "spilled_teu": records.weeks.total(records.spilled_hour, records.spills.teu),
                 "transshipped_teu": self._transshipped,
                 "in_transit_teu": self._in_transit[1:],
                 "backlog_teu": self._backlog[6::7],
                 "ships_queueing": queueing / WEEK_HOURS,
-                "days_per_teu": self._days,
+                "days_per_teu": self.days_by_week,
+                "undisrupted_days_per_teu": self._undisrupted.journeys.days_by_booking_week(),
                 "cost": sum(self._bill.usd.values()),
                 "co2_tonnes": sum(self._bill.co2_tonnes.values()),
             }
@@ -290,7 +343,9 @@ class Run:
             "run_out_limit_weeks": horizon.run_out_weeks,
             **self.figures,
             "stable": self.stable,
+            "leaks": self.leaks,
             "recovered": self.recovered,
+            **self._disruption_bill.summary(),
             "planned": {measure: getattr(self.plan, measure) for measure in MEASURES},
             "cost_by_item": self.cost_by_item,
             "co2_by_item": self.co2_by_item,
@@ -312,5 +367,5 @@ class Run:
         return (
             f"<Run of {self.plan.name} under {self.scenario.name} with {self.policy}: "
             f"{self.cost_per_teu:,.2f} USD/TEU, {self.days_per_teu:.2f} days "
-            f"({self.plan.days_per_teu:.2f} planned), {'stable' if self.stable else 'UNSTABLE'}>"
+            f"({self.plan.days_per_teu:.2f} planned), {verdict_word(self.stable, self.leaks)}>"
         )

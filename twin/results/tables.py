@@ -66,6 +66,7 @@ def by_pair(records: Records, journeys: Journeys) -> "pd.DataFrame":
                 "destination": destination,
                 "booked_teu": teu.sum(),
                 "undelivered_teu": teu[~journeys.is_delivered[at]].sum(),
+                "spilled_teu": teu[journeys.is_spilled[at]].sum(),
                 "planned_days": teu_days / weekly_teu,
                 "days_per_teu": weighted_mean(days, teu),
                 "p95_days": weighted_percentile(days, teu, 0.95),

@@ -1,7 +1,6 @@
 """Whether a run settles down, and when it is over a disruption."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,13 +20,22 @@ FEWEST_WEEKS = 26
 _LEFT_OF_PEAK, _UNNOTICED = 0.1, 0.02
 _QUIET_WEEKS = 4
 NOTHING_TEU = 1e-3
+# A plan leaks if more than this share of its cargo spills with no disruption to blame.
+LEAKING_SHARE = 0.001
+# A disruption's costs take about this long to come in.
+_CLOSING_WEEKS = 12
+STARTS_LATE = (
+    "A disruption starts so late that part of its cost and CO₂ falls after the measured weeks, "
+    "which can make the means look low. Its bill is not cut short."
+)
 
 
-class Undisrupted(NamedTuple):
-    """A replication without its disruptions: the yardstick of its recovery and its stability."""
+def starts_late(day: float, weeks: int) -> bool:
+    return weeks - _CLOSING_WEEKS < day / 7 < weeks
 
-    in_transit_teu: Floats
-    is_stable: bool
+
+def verdict_word(stable: bool, leaks: bool) -> str:
+    return ", ".join(["UNSTABLE"] * (not stable) + ["LEAKS"] * leaks) or "stable"
 
 
 def rise_days(days_by_booking_week: ArrayLike) -> float:
@@ -41,7 +49,7 @@ def rise_days(days_by_booking_week: ArrayLike) -> float:
 
 
 def is_stable(
-    days_by_booking_week: ArrayLike, undelivered_teu: float, *, is_disrupted: bool = True
+    days_by_booking_week: ArrayLike, stuck_teu: float, *, is_disrupted: bool = True
 ) -> bool:
     """False if cargo is stuck, or if transit time has risen and has not settled.
 
@@ -50,7 +58,7 @@ def is_stable(
     """
     days = np.asarray(days_by_booking_week, dtype=np.float64)
     known = days[np.isfinite(days)]
-    if undelivered_teu > NOTHING_TEU or not len(known):
+    if stuck_teu > NOTHING_TEU or not len(known):
         return False
     level = known[: max(1, len(known) // 4)].mean()
     rise, late_rise = rise_days(days), rise_days(days[len(days) // 2 :])
@@ -68,7 +76,7 @@ def recovery(
 ) -> tuple[bool | None, float]:
     """Whether a run recovered, and how many weeks after its last disruption ended.
 
-    Both series hold the cargo booked and not delivered as each measured week starts, and at the
+    Both series hold the cargo in the carrier's hands as each measured week starts, and at the
     end; `undisrupted_teu` is from the same replication without its disruptions. The excess has to
     stay down on average: a dip between two waves of late ships is no recovery, and a busy week
     months later is no relapse. There is no verdict if too few weeks are left to tell.

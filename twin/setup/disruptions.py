@@ -85,9 +85,12 @@ def _speed_of_work(rule: Disruption, mode: Mode) -> float:
 
 
 class WorkCalendar:
-    """How fast a port works ships, or trains, from hour to hour. Overlapping slowdowns multiply."""
+    """How fast a port works ships, or trains, from hour to hour. Overlapping slowdowns multiply.
 
-    def __init__(self, episodes: Sequence[Episode], mode: Mode) -> None:
+    Other carriers' ships are a fluid, which brings `other_traffic` hours of work in each hour.
+    """
+
+    def __init__(self, episodes: Sequence[Episode], mode: Mode, other_traffic: float = 0.0) -> None:
         slowing = [(episode, _speed_of_work(episode.rule, mode)) for episode in episodes]
         slowing = [(episode, speed) for episode, speed in slowing if speed < 1]
         self.closures = [episode for episode, speed in slowing if speed == 0]
@@ -98,6 +101,11 @@ class WorkCalendar:
             first = bisect_right(self._changes, episode.start_hour)
             for index in range(first, bisect_right(self._changes, episode.end_hour)):
                 self._speeds[index] *= speed
+        self._other_traffic = other_traffic
+        # The work that waits at each change of speed.
+        self._backlogs = [0.0]
+        for index in range(1, len(self._changes)):
+            self._backlogs.append(self._backlog(index, self._changes[index]))
 
     def __bool__(self) -> bool:
         return bool(self._changes)
@@ -109,6 +117,18 @@ class WorkCalendar:
             hour = self._changes[index]
             index += 1
         return hour
+
+    def admits(self, hour: float) -> float:
+        """When a ship that comes at `hour` finds the port open, and all who came earlier served."""
+        index = bisect_right(self._changes, hour)
+        if index and self._other_traffic:
+            hour = self.finishes(hour, self._backlog(index, hour))
+        return self.opens(hour)
+
+    def _backlog(self, index: int, hour: float) -> float:
+        """Hours of others' work that wait at `hour`, while `_speeds[index]` holds."""
+        growth = (self._other_traffic - self._speeds[index]) * (hour - self._changes[index - 1])
+        return max(0.0, self._backlogs[index - 1] + growth)
 
     def finishes(self, hour: float, work_hours: float) -> float:
         index = bisect_right(self._changes, hour)

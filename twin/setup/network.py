@@ -59,7 +59,15 @@ class ProForma:
     top_speed_knots: float
     cycle_hours: float
     slack_hours: float
+    booked_teu: float  # of one sailing, on all its rides
     stops: list["TimetabledCall"] = field(default_factory=list)
+
+    @property
+    def recoverable_hours(self) -> float:
+        """What a round trip can make up: its slack, and sailing at top speed."""
+        distance_nm = self.rotation.distance_nm
+        won_hours = distance_nm / self.line.speed_knots - distance_nm / self.top_speed_knots
+        return self.slack_hours + won_hours
 
 
 @dataclass(slots=True, eq=False)
@@ -133,9 +141,14 @@ class Network:
             for ride in itinerary.rides[1:]
         }
         numbers = {pair: number for number, pair in enumerate(self.pairs)}
+        teu, teu_hours = [0.0] * len(self.pairs), [0.0] * len(self.pairs)
         for itinerary in plan.itineraries:
             pair = numbers[itinerary.origin, itinerary.destination]
             self._add_itinerary(itinerary, pair, dwell_hours)
+            teu[pair] += itinerary.teu_per_week
+            teu_hours[pair] += itinerary.teu_per_week * self.steps[-1].ashore_hours
+        # The mean timetabled transit time of each pair.
+        self.pair_hours = [hours / each for hours, each in zip(teu_hours, teu, strict=True)]
         self._find_neighbours()
         # Cargo is ready when its sailing starts to load, which may be weeks before it leaves.
         longest_loading = max(booking.loading_hours for booking in self.bookings)
@@ -158,9 +171,9 @@ class Network:
         working = sum(off + on for off, on in windows)
         slack = rotation.cycle_hours(line.ships) - sum(rotation.leg_hours) - working
         top_speed = max(line.speed_knots, self.plan.constraints.top_speed_of(vessel))
-        pro_forma = ProForma(
-            line, rotation, top_speed, rotation.cycle_hours(line.ships), max(0.0, slack)
-        )
+        booked_teu = sum(flows.values()) / vessel.departures_per_week
+        cycle_hours = rotation.cycle_hours(line.ships)
+        pro_forma = ProForma(line, rotation, top_speed, cycle_hours, max(0.0, slack), booked_teu)
         self.pro_formas.append(pro_forma)
         for index, stop in enumerate(line.timetable):
             leg = rotation.calls[index - 1]

@@ -1,11 +1,20 @@
 """`linertwin simulate`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import linertwin
 from linertwin._cli import options
-from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
+from linertwin._cli.console import (
+    explain_rejection,
+    figure,
+    print_json,
+    print_table,
+    say,
+    say_wrapped,
+    warn,
+)
 from linertwin._cli.options import argument, flag, option
 from scenarios.base.errors import InputError
 from scenarios.base.files import check_free_folder
@@ -66,7 +75,32 @@ def simulate(
         warn(f"Tables written to {out}")
 
 
+def _show_bill(run: "Run") -> None:
+    from analysis.batch.bills import what_is_billed
+    from analysis.wording import large, part_name
+    from twin.results.disruption_bill import CARGO, CARRIER, SPILLED
+
+    say_wrapped(
+        f"The disruptions cost the carrier {large(run.disruption_carrier_usd)} USD and cargo "
+        f"owners {large(run.disruption_cargo_usd)} USD, {what_is_billed(run.scenario, run.weeks)}. "
+        f"They changed CO₂ by {run.disruption_co2_tonnes:+z,.0f} t, and the cargo spilled by "
+        f"{run.figures[SPILLED]:+z,.0f} TEU."
+        + " One run's bill is partly luck: a batch gives its interval."
+        * run.scenario.is_random
+    )
+    rows = [
+        [payer, part_name(item), figure(usd, "+,.0f")]
+        for payer, bill in (("carrier", CARRIER), ("cargo owners", CARGO))
+        for item, usd in sorted(run.disruption_items[bill].items(), key=lambda item: -item[1])
+        if abs(usd) >= 0.5
+    ]
+    if rows:
+        print_table("", ["Who pays", "For what", "USD"], rows, text_columns=2)
+
+
 def _show(run: "Run") -> None:
+    from twin.results.verdicts import verdict_word
+
     measures = (
         ("Cost, USD/TEU", "cost_per_teu", ",.2f"),
         ("Transit, days", "days_per_teu", ".2f"),
@@ -77,9 +111,12 @@ def _show(run: "Run") -> None:
         f"{run.plan.name} under {run.scenario.name}, policy {run.policy}: one run of "
         f"{run.weeks} weeks, seed {run.seed}."
     )
+    if run.scenario.disruptions and not math.isnan(run.disruption_carrier_usd):
+        _show_bill(run)
+    verdict = verdict_word(run.stable, run.leaks).lower()
     print_table(
         "",
-        ["", "Planned", "Realised" if run.stable else "Realised (unstable)"],
+        ["", "Planned", "Realised" if verdict == "stable" else f"Realised ({verdict})"],
         (
             [label, *(figure(getattr(side, key), form) for side in (run.plan, run))]
             for label, key, form in measures
@@ -96,9 +133,10 @@ def _show(run: "Run") -> None:
         ["Where the time went", "Days"],
         [*parts, ["realised", figure(run.days_per_teu, ".2f")]],
     )
+    spilled = f", of which {run.spilled_teu:,.0f} left for other carriers" * (run.spilled_teu >= 1)
     say(
         f"Booked {run.booked_teu:,.0f} TEU: {run.delivered_teu:,.0f} delivered, "
-        f"{run.undelivered_teu:,.0f} not. Peak backlog {run.peak_backlog_teu:,.0f} TEU."
+        f"{run.undelivered_teu:,.0f} not{spilled}. Peak backlog {run.peak_backlog_teu:,.0f} TEU."
     )
     say(
         f"{run.on_time_share:.0%} of calls were on time within 24 h; "

@@ -80,7 +80,7 @@ def _show(found: "Study") -> None:
         rows = [
             [
                 x.name,
-                "stable" if x.stable else "UNSTABLE",
+                x.doubt.upper() or "stable",
                 number(x.plan.days_per_teu, 1),
                 with_reach(x.realised("days_per_teu"), 1),
                 number(x.planned(GENERALISED)),

@@ -174,7 +174,7 @@ def test_every_weighting_charges_for_rejected_cargo():
     demand = [*TRIANGLE["demand"][::2], TRIANGLE["demand"][1] | {"rejection_usd_per_teu": 1}]
     plan = linertwin.plan(triangle(demand=demand), alpha=0.01)
     assert plan.predicted.rejected_teu == pytest.approx(300)
-    planned = plan, plan.cost_per_teu, plan.days_per_teu
+    planned = plan, plan.generalised_cost_per_teu, plan.days_per_teu
     assert weighted(*planned, 0.01) == pytest.approx(plan.objective / 1000)
     assert weighted(*planned, None) == pytest.approx(plan.generalised_cost_per_teu)
 

@@ -37,9 +37,9 @@ def ran(monkeypatch):
     """The replications that this process runs from now on."""
     numbers, run = [], Twin.run
 
-    def counted(twin, seed, replication):
+    def counted(twin, seed, replication, *usual):
         numbers.append(replication)
-        return run(twin, seed, replication)
+        return run(twin, seed, replication, *usual)
 
     monkeypatch.setattr(Twin, "run", counted)
     return numbers
@@ -260,7 +260,9 @@ def test_a_failed_replication_is_shown_repeatable_and_retried(
     command = f"batch plan.json --scenario choppy.json --weeks {WEEKS} --workers 1 --out out"
     with monkeypatch.context() as patch:
         patch.chdir(tmp_path)
-        patch.setattr(Twin, "run", lambda twin, seed, n: 1 / 0 if n == 2 else run(twin, seed, n))
+        patch.setattr(
+            Twin, "run", lambda twin, seed, n, usual: 1 / 0 if n == 2 else run(twin, seed, n, usual)
+        )
         patch.setattr(sys, "argv", ["linertwin", *command.split(), "--replications", "4"])
         with pytest.raises(SystemExit) as exit_:
             main()
