@@ -11,7 +11,7 @@ import linertwin
 from analysis.study import default_scenarios
 from linertwin import InputError
 from linertwin._api import planning, studies
-from tests.support.batches import own_policy
+from tests.support.batches import CHOPPY, own_policy
 from tests.support.cases import triangle
 from twin.batch.plan_sources import gather_plans
 
@@ -167,7 +167,8 @@ def test_an_infeasible_constraint_set_is_explained_and_the_rest_goes_on(study):
 def test_each_constraint_set_is_ranked_apart_and_priced_against_the_first(study):
     slow = linertwin.plan(triangle(), alpha=0)
     capped = linertwin.Constraints(name="capped", co2_cap_tonnes=slow.co2_tonnes)
-    found = study(constraints=["baseline", capped], alphas=[1], weeks=8)
+    late = CHOPPY.replace(market={})  # its waits are longer than the slack
+    found = study(constraints=["baseline", capped], alphas=[1], weeks=8, scenarios=late)
     table = found.table.set_index("compared_in")
     assert list(table["plan"]) == ["baseline-a1", "capped-a1"]
     extra = table["generalised_cost_per_teu"].diff().iloc[1]

@@ -28,10 +28,13 @@ def test_json_holds_the_figures_and_the_folder_repeats_the_run(cli, tmp_path):
     assert "not empty" in cli("simulate", "plan.json", *words, code=2).stderr
 
 
-def test_instability_is_said_beside_the_mean(cli):
-    shown = cli(
-        "simulate", "plan.json", "--policy", "hold", "--set", "everyday.entry_wait.mean_hours=200"
+def test_instability_and_leaking_are_said_beside_the_mean(cli, tmp_path):
+    (tmp_path / "patient.toml").write_text(
+        '[everyday.entry_wait]\ndistribution = "fixed"\nmean_hours = 1'
     )
+    words = ["plan.json", "--policy", "hold", "--set", "everyday.entry_wait.mean_hours=200"]
+    assert "Realised (leaks)" in cli("simulate", *words).stdout
+    shown = cli("simulate", *words, "--scenario", "patient.toml")
     assert "Realised (unstable)" in shown.stdout
     assert "depends on the horizon" in shown.stdout
 

@@ -233,7 +233,7 @@ def test_a_stable_gain_beats_a_larger_one_that_drifts():
 
         def trials(self, candidate, replications):
             days = weekly[candidate.key]
-            return [[Trial(100, days.mean(), 0, 0, days)] for _ in replications]
+            return [[Trial(100 + 24 * days.mean(), days.mean(), 0, 0, days)] for _ in replications]
 
     level = np.ones(52)
     weekly = {"baseline": 20 * level + np.arange(52) / 9, "dear": 30 * level, "steady": 19 * level}

@@ -95,5 +95,5 @@ def test_a_malformed_address_gets_one_message(cli, tmp_path):
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"linertwin\[cluster\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[cluster\]"'):
         small_batch(scheduler="tcp://127.0.0.1:1")
