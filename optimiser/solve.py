@@ -2,21 +2,24 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from optimiser.model.budget import Budget
+from optimiser.model.budget import Budget, Watch, unwatched
 from optimiser.model.export import write_model
 from optimiser.model.goal import Goal, goal_of, limits_of
-from optimiser.model.groups import Group, groups_for
+from optimiser.model.menu import Menu
 from optimiser.model.milp import HIGHS, Model, Problem
-from optimiser.model.solution import Solution, as_plan
+from optimiser.model.solution import as_plan
 from optimiser.search.branching import TIED
-from optimiser.search.deployments import deployment_of, within_limits
+from optimiser.search.deployments import deployment_of, services_of, started, within_limits
 from optimiser.search.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.search.finishing import polished
-from optimiser.search.lines import EVERYWHERE, Result, relative_gap, route_cargo, search
+from optimiser.search.lines import EVERYWHERE, Result, better, relative_gap, route_cargo
+from optimiser.search.optimum import PROVING_WORK, optimum
+from optimiser.search.shortages import cannot_run, short_lines
 from scenarios.base.errors import InfeasibleError, LinertwinError
 from scenarios.base.workers import stop_requested
 from scenarios.inputs.case import Case
@@ -24,6 +27,7 @@ from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.service import Service
 from scenarios.plans.audit import audit
 from scenarios.plans.plan import Plan, Solve, Status
+from scenarios.plans.services import obstacles, service_problems
 
 DEFAULT_GAP = 0.001
 # Searches that only refine or explain stop at a count of nodes, which is the same on every
@@ -32,10 +36,17 @@ _TIE_BREAK_NODES = 100
 _DIAGNOSIS_NODES = 5000
 # Of a time limit, what a free search leaves for turning its work into a plan.
 _FINISHING_SHARE = 0.1
+_SECONDS_BETWEEN_NEWS = 2.0
 
 
 class StoppedError(LinertwinError):
     """The time ran out, or the search was interrupted, before it had any plan."""
+
+
+class _Effort(NamedTuple):
+    gap: float
+    proving_work: float
+    watch: Watch
 
 
 def solve(
@@ -46,28 +57,40 @@ def solve(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     start: Plan | None = None,
+    today: Sequence[Service] = (),
     deployment: Sequence[Service] | None = None,
     solver: str = HIGHS,
     export: Path | None = None,
     diagnose: bool = True,
+    prove: bool = True,
     keep_on_ctrl_c: bool = False,
+    tell: Callable[[str], None] | None = None,
     told_to_stop: Callable[[], bool] = stop_requested,
 ) -> Plan:
     """The plan of least (1-α)·cost + α·time, over the given deployment or the best one.
 
-    A `start` lends its lines, where they fit this case and constraint set.
+    It is never worse than a `start` or the services of `today`, if they can serve. Unless told to
+    `prove` it, a search over free speeds ends with its first bound. `tell` hears how it is doing.
     """
     problem, goal = Problem(case, constraints, solver), goal_of(case, constraints, alpha)
     budget = Budget(time_limit, told_to_stop, _FINISHING_SHARE if deployment is None else 0.0)
     with budget.catching_ctrl_c():
         try:
             if deployment is None:
-                result = _free(problem, goal, budget, gap, start, export, diagnose)
+                work = 0.0 if not prove else PROVING_WORK if time_limit is None else math.inf
+                effort = _Effort(gap, work, _telling(tell) if tell else unwatched)
+                starts = [x for x in (today, start and services_of(start, problem)) if x]
+                result = _free(problem, goal, budget, effort, starts, export, diagnose)
             else:
                 result = _given(problem, goal, budget, deployment, export, diagnose)
         finally:
             if budget.had_ctrl_c and not keep_on_ctrl_c:
                 raise KeyboardInterrupt
+    if result.best is None and not budget.spent:
+        raise StoppedError(
+            "The search found no plan, and could not prove that none exists. A limit may be at "
+            "the very edge of what can be met: loosen it a little, or give a longer --time-limit."
+        )
     if result.best is None:
         cause = "was interrupted" if budget.interrupted else "reached its time limit"
         raise StoppedError(f"The search {cause} before it found any plan. Give it longer.")
@@ -96,49 +119,57 @@ def record(
 def cleanest(problem: Problem, budget: Budget) -> float | None:
     """The lowest CO₂ of any plan found, in tonnes a week."""
     goal = Goal({"co2_tonnes": 1.0}, limits_of(problem.case, problem.constraints))
-    best = _least(problem, _menu(problem, goal), goal, budget).best
+    best = _least(problem, goal, budget).best
     return best.totals["co2_tonnes"] if best else None
 
 
-def _menu(problem: Problem, goal: Goal, start: Plan | None = None) -> list[Group]:
-    return groups_for(
-        problem.case,
-        problem.constraints,
-        time_counts="teu_hours" in goal.weights or "planned_teu_hours" in goal.limits,
-        also=[(line.route, line.vessel, line.speed_knots) for line in start.lines] if start else (),
-    )
+def _telling(tell: Callable[[str], None]) -> Watch:
+    last = time.monotonic()
+
+    def watch(value: float, bound: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_NEWS:
+            last = time.monotonic()
+            found = f"gap {relative_gap(value, bound):.2%}" if bound > 0 else "a plan, no bound yet"
+            tell(found if value < math.inf else "no plan yet")
+
+    return watch
 
 
-def _least(problem: Problem, menu: Sequence[Group], goal: Goal, budget: Budget) -> Result:
+def _least(problem: Problem, goal: Goal, budget: Budget) -> Result:
     """The lowest value of something, as exactly as a short search can prove it."""
-    return search(problem, menu, goal, budget, gap=1e-7, max_nodes=_DIAGNOSIS_NODES)
+    menu, nodes, work = Menu(problem, goal), _DIAGNOSIS_NODES, PROVING_WORK / 10
+    return optimum(problem, menu, goal, budget, gap=1e-7, max_nodes=nodes, proving_work=work)
 
 
 def _free(
     problem: Problem,
     goal: Goal,
     budget: Budget,
-    gap: float,
-    start: Plan | None,
+    effort: _Effort,
+    starts: Sequence[Sequence[Service]],
     export: Path | None,
     diagnose: bool,
 ) -> Result:
-    menu, first = _menu(problem, goal, start), goal.without_tie_break()
+    menu, first = Menu(problem, goal), goal.without_tie_break()
+    groups = menu.bounding()
     if export:
-        write_model(Model(problem, menu, first), export)
-    if reason := unreachable(problem, menu, given=False):
+        write_model(Model(problem, groups, first), export)
+    if reason := unreachable(problem, groups, given=False):
         raise InfeasibleError(reason)
-    begun = _from_start(problem, menu, goal, start) if start else None
+    begun = better(goal, *(started(problem, services, goal) for services in starts))
     if begun and budget.spent:
         result = Result(begun, bound=0.0, finished=False)
     else:
         exactly = bool(goal.tie_break)
-        result = search(problem, menu, first, budget, gap=gap, best=begun, exactly=exactly)
+        result = optimum(
+            problem, menu, first, budget, best=begun, exactly=exactly, **effort._asdict()
+        )
     if result.bound == math.inf:
         if not diagnose:
             raise InfeasibleError(NO_PLAN)
         raise InfeasibleError(
-            explain(problem, lambda other: _least(problem, menu, other, budget), given=False)
+            explain(problem, lambda other: _least(problem, other, budget), given=False)
         )
     if result.best is None:
         return result
@@ -149,37 +180,21 @@ def _free(
     if in_time and goal.tie_break and (result.ties is not None or goal.tie_break == "usd"):
         (name,) = goal.weights
         held = {**goal.limits, name: best.totals[name] * (1 + TIED)}
-        tied = search(
+        tied = optimum(
             problem,
             menu,
             Goal({goal.tie_break: 1.0}, held),
             budget,
-            gap=gap,
+            gap=effort.gap,
             best=best,
             within=result.ties or EVERYWHERE,
             max_nodes=_TIE_BREAK_NODES,
+            proving_work=0.0,
         )
         if tied.best and tied.best is not best:
             best, in_time = polished(problem, tied.best, goal, budget.finishing())
         in_time = in_time and (tied.finished or not budget.spent)
     return Result(best, result.bound, result.finished and in_time)
-
-
-def _from_start(
-    problem: Problem, menu: Sequence[Group], goal: Goal, start: Plan
-) -> Solution | None:
-    """The start's lines, each with the nearest number of ships on offer, if they can serve."""
-    offered = defaultdict(list)
-    for group in menu:
-        offered[group.option.key].append(group)
-    lines = Counter(
-        min(alike, key=lambda group: abs(group.ships - line.ships))
-        for line in start.lines
-        if (alike := offered[line.route, line.vessel, line.speed_knots])
-    )
-    if not within_limits(problem, lines):
-        return None
-    return route_cargo(problem, dict(lines), goal, Budget()).best
 
 
 def _given(
@@ -190,19 +205,31 @@ def _given(
     export: Path | None,
     diagnose: bool,
 ) -> Result:
-    lines = deployment_of(problem, services, goal)
+    case, constraints = problem.case, problem.constraints
+    if any(service_problems(case, constraints, services)):
+        short = short_lines(problem, services, goal)
+        raise cannot_run([*obstacles(case, constraints, services), *short])
+    lines, free = deployment_of(problem, services, goal)
     if export:
         write_model(Model(problem, list(lines), goal.without_tie_break(), fixed=lines), export)
     if reason := unreachable(problem, list(lines), given=True):
         raise InfeasibleError(reason)
     result = route_cargo(problem, lines, goal, budget)
-    if result.bound == math.inf:
-        if not diagnose:
-            raise InfeasibleError(NO_PLAN)
-        raise InfeasibleError(
-            explain(problem, lambda other: route_cargo(problem, lines, other, budget), given=True)
+    if result.bound < math.inf:
+        return result
+    if mended := within_limits(problem, lines, free, goal, budget):
+        return route_cargo(problem, mended, goal, budget.with_grace())
+    if not diagnose:
+        raise InfeasibleError(NO_PLAN)
+    if short := short_lines(problem, services, goal):
+        raise cannot_run(short)
+    reason = explain(problem, lambda other: route_cargo(problem, lines, other, budget), given=True)
+    if free and goal.limits:
+        reason = (
+            f"{reason.replace('No plan exists', 'No plan was found', 1)} That is with each blank "
+            "speed the slowest that closes its week; a search near those speeds did not help."
         )
-    return result
+    raise InfeasibleError(reason)
 
 
 def _verify(plan: Plan, solver_objective: float) -> None:

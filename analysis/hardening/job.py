@@ -7,6 +7,7 @@ from analysis.hardening.evidence import Candidate
 from analysis.hardening.result import Objective
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.service import Service
 from scenarios.plans.plan import Plan
 from scenarios.version import VERSION
 from twin.batch.claims import digest
@@ -28,6 +29,7 @@ class Job:
     seconds: float
     workers: int
     command: str
+    today: tuple[Service, ...] = ()
 
     @property
     def solve_seconds(self) -> float:

@@ -85,7 +85,7 @@ def _unhardened(job: Job, search: Path, progress: Progress) -> Frontier:
         job.case,
         [job.constraints],
         usual_alphas(job.case),
-        Settings(time_limit=job.solve_seconds),
+        Settings(time_limit=job.solve_seconds, today=job.today, prove=False),
         workers=job.workers,
         progress=progress,
     )

@@ -53,7 +53,9 @@ def solved(
 ) -> tuple[Plan | None, bool]:
     """The plan if there is one, and whether more time might have found a better."""
     try:
-        plan = solve(case, constraints, alpha, gap=_GAP, time_limit=seconds, diagnose=False)
+        plan = solve(
+            case, constraints, alpha, gap=_GAP, time_limit=seconds, diagnose=False, prove=False
+        )
     except (InfeasibleError, StoppedError) as error:
         return None, isinstance(error, StoppedError)
     return plan if plan.itineraries else None, plan.status == "time_limit"

@@ -15,6 +15,7 @@ from analysis.hardening.result import Hardening, Objective, load_hardening
 from analysis.page_files import check_own_page
 from analysis.statistics import TAIL_REPLICATIONS
 from linertwin._api.commands import typed_command
+from linertwin._api.planning import services_today
 from scenarios.base.errors import InputError, suggest
 from scenarios.base.files import PathLike
 from scenarios.base.progress import Progress, silent
@@ -89,6 +90,7 @@ def harden(
         seconds=float(time_limit),
         workers=worker_count(workers),
         command=typed_command("harden", case, options | search | rest),
+        today=services_today(case, network),
     )
     if out is None:
         with tempfile.TemporaryDirectory(prefix="linertwin-") as scratch:

@@ -13,16 +13,17 @@ from optimiser.model.goal import alpha_for
 from optimiser.model.milp import HIGHS
 from optimiser.model.other_solvers import check_solver
 from optimiser.solve import DEFAULT_GAP, solve
-from scenarios.base.errors import InfeasibleError, InputError
+from scenarios.base.errors import InfeasibleError, InputError, warn_of
 from scenarios.base.files import PathLike, check_free, check_free_folder
 from scenarios.base.progress import Progress, silent
 from scenarios.base.schema import LARGEST
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.service import Service
 from scenarios.io.bundled import DEFAULT_CASE
-from scenarios.io.case_files import load_case
+from scenarios.io.case_files import load_case, locate_case
 from scenarios.io.constraint_files import ConstraintSource, combine, load_constraints
-from scenarios.io.deployment_files import read_deployment
+from scenarios.io.deployment_files import deployment_in, read_deployment, read_services
 from scenarios.io.plan_files import load_plan
 from scenarios.plans.plan import Plan
 
@@ -49,7 +50,8 @@ def plan(
     """Find the plan of least (1-α)·cost + α·time. Ctrl-C returns the best one so far.
 
     Args:
-        case: A case, its folder or workbook, or a bundled name.
+        case: A case, its folder or workbook, or a bundled name. No plan is worse than a
+            deployment kept with it, if that meets the constraints.
         alpha: The weight on time, from 0 (cheapest) to 1 (fastest).
         value_of_time: USD per TEU and day, in place of `alpha` and of the case's own. With
             neither, the plan has the least generalised cost at the case's value of time.
@@ -104,10 +106,12 @@ def plan(
         gap=gap,
         time_limit=time_limit,
         start=first,
+        today=services_today(case, network) if services is None else (),
         deployment=services,
         solver=solver,
         export=model_file,
         keep_on_ctrl_c=True,
+        tell=lambda text: progress(f"{_STAGE}: {text}", 0, 1),
     )
     progress(_STAGE, 1, 1)
     return found
@@ -132,7 +136,8 @@ def frontier(
     """Trace the trade-off between cost and time. Ctrl-C returns the points so far.
 
     Args:
-        case: A case, its folder or workbook, or a bundled name.
+        case: A case, its folder or workbook, or a bundled name. No plan is worse than a
+            deployment kept with it, if that meets the constraints.
         constraints: A constraint set, or a list of them, each with a frontier of its own. An
             item that is itself a list, or `"a+b"`, combines sets.
         alphas: The weights on time to solve for.
@@ -167,23 +172,16 @@ def frontier(
             raise InputError(f"{name} must be a whole number, not {steps!r}.")
     if time_steps and len(weights) < 2:
         raise InputError("time_steps go between the plans of two alphas. Give both 0 and 1.")
-    settings = Settings(*checked_search(gap, time_limit, solver), solver)
+    search = checked_search(gap, time_limit, solver)
     folder = None if out is None else Path(out).expanduser()
     if folder:
         check_free_folder(folder, overwrite)
-    network, sets = load_case(case), dict[str, Constraints]()
-    for source in sources:
-        loaded = load_constraints(source, case=network)
-        if sets.setdefault(loaded.name, loaded) != loaded:
-            raise InputError(
-                f"Two constraint sets are named '{loaded.name}'. Give one another name."
-            )
-
+    network = load_case(case)
     traced = trace(
         network,
-        list(sets.values()),
+        distinct_sets(sources, network),
         weights,
-        settings,
+        Settings(*search, solver, services_today(case, network)),
         start=None if start is None else _starting_plan(start, network, Constraints(), weights[0]),
         time_steps=time_steps,
         co2_steps=co2_steps,
@@ -194,6 +192,29 @@ def frontier(
     if folder:
         traced.save(folder, overwrite=overwrite)
     return traced
+
+
+def distinct_sets(sources: Iterable[ConstraintSource], case: Case) -> list[Constraints]:
+    sets: dict[str, Constraints] = {}
+    for source in sources:
+        loaded = load_constraints(source, case=case)
+        if sets.setdefault(loaded.name, loaded) != loaded:
+            raise InputError(
+                f"Two constraint sets are named '{loaded.name}'. Give one another name."
+            )
+    return list(sets.values())
+
+
+def services_today(source: Case | PathLike, case: Case) -> tuple[Service, ...]:
+    """The deployment that is kept with a case's files, if there is one that can be read."""
+    path = None if isinstance(source, Case) else deployment_in(locate_case(source))
+    try:
+        return read_services(path, case)[0] if path else ()
+    except InputError:
+        warn_of(
+            path, ["it is not used as a start, as it has faults. `linertwin check` lists them."]
+        )
+        return ()
 
 
 def _starting_plan(start: Plan | PathLike, case: Case, limits: Constraints, alpha: float) -> Plan:

@@ -21,6 +21,7 @@ from analysis.study import (
 from linertwin._api import batches, planning
 from linertwin._api.commands import typed_command
 from optimiser.frontier.points import load_frontier
+from optimiser.frontier.sweep import Settings, require_plans, trace
 from optimiser.solve import DEFAULT_GAP
 from scenarios.base.errors import InputError
 from scenarios.base.files import PathLike
@@ -30,12 +31,15 @@ from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
 from scenarios.io.bundled import DEFAULT_CASE
 from scenarios.io.case_files import load_case
-from scenarios.io.constraint_files import ConstraintSource, load_constraints
+from scenarios.io.constraint_files import ConstraintSource
 from scenarios.io.plan_files import load_plan
 from scenarios.plans.plan import Plan
 from twin.batch.design import ScenarioSources
 from twin.policies import DEFAULT_POLICY, Policy
 from twin.setup.arguments import as_list, checked_replications
+
+# For each solve, so that a dozen of them take two or three minutes on two cores.
+SOLVE_SECONDS = 25.0
 
 
 def study(
@@ -70,7 +74,8 @@ def study(
         weeks: Weeks measured in each run.
         seed: The same seed gives the same result.
         gap: How far from its optimum each plan may be, as a share of the objective.
-        time_limit: Seconds for each solve, after which its best plan so far is kept.
+        time_limit: Seconds for each solve, after which its best plan so far is kept; 25 by
+            default.
         workers: Processes to use; all cores by default.
         overwrite: Discard a study that `out` holds, and start afresh.
         progress: Called with a stage's name, the steps done and the steps in all.
@@ -81,7 +86,9 @@ def study(
     chosen = None if alphas is None else as_list(alphas)
     weights = planning.checked_alphas(usual_alphas(network) if chosen is None else chosen)
     search = planning.checked_search(gap, time_limit)
-    sets = [load_constraints(source, case=network) for source in limits]
+    sets = planning.distinct_sets(limits, network)
+    if not weights or not sets:
+        raise InputError("A study needs at least one alpha and one constraint set.")
     conditions = conditions_for(network, named, policy, weeks, seed)
     replications = checked_replications(replications)
     workers = worker_count(workers)
@@ -98,17 +105,18 @@ def study(
         check_own_page(folder, overwrite)
         # Nothing is written until there is a frontier, so a study that is refused leaves no trace.
         if is_new := index.stage == "planning":
-            traced = planning.frontier(
+            seconds = SOLVE_SECONDS if time_limit is None else time_limit
+            traced = trace(
                 network,
-                constraints=sets,
-                alphas=weights,
-                gap=gap,
-                time_limit=time_limit,
+                sets,
+                weights,
+                Settings(search[0], seconds, today=planning.services_today(case, network)),
                 # With a start, a solve that is cut short still has a plan.
-                start=given[0] if given and time_limit is not None else None,
+                start=given[0] if given else None,
                 workers=workers,
                 progress=progress,
             )
+            require_plans(traced)
             if traced.interrupted:
                 raise KeyboardInterrupt
             start_afresh(folder, index, traced)

@@ -22,7 +22,7 @@ _FAILURES_SHOWN = 3
 
 
 @contextmanager
-def resumable(out: Path, overwrite: bool, kept: str, advice: str = "") -> Iterator[Progress]:
+def resumable(out: Path, overwrite: bool, kept: str) -> Iterator[Progress]:
     """Progress bars for a job that can go on after Ctrl-C from what is `kept` in its folder."""
     try:
         with progress_bars() as progress, warnings.catch_warnings():
@@ -31,7 +31,7 @@ def resumable(out: Path, overwrite: bool, kept: str, advice: str = "") -> Iterat
     except KeyboardInterrupt:
         again = "the same command" + (", without --overwrite," if overwrite else "")
         raise LinertwinError(
-            f"Interrupted. {kept} are kept in {out}: run {again} to go on. {advice}".rstrip()
+            f"Interrupted. {kept} are kept in {out}: run {again} to go on."
         ) from None
 
 
@@ -53,19 +53,21 @@ def _progress_lines() -> Progress:
     first: dict[str, tuple[float, int]] = {}
     shown: dict[str, tuple[float, int]] = {}
 
-    def update(stage: str, done: int, total: int) -> None:
-        now = time.monotonic()
+    def update(text: str, done: int, total: int) -> None:
+        now, (stage, _, detail) = time.monotonic(), text.partition(": ")
         started, done_before = first.setdefault(stage, (now, done))
         last_time, last_done = shown.get(stage, (-math.inf, -1))
-        if done == last_done or (done < total and now - last_time < _LOG_EVERY_SECONDS):
+        if (done == last_done and not detail) or (
+            done < total and now - last_time < _LOG_EVERY_SECONDS
+        ):
             return
         shown[stage] = now, done
         pace = (now - started) / (done - done_before) if done_before < done < total else 0
         left = f", about {timedelta(seconds=round(pace * (total - done)))} left" if pace else ""
         if total > 1:
-            warn(f"{stage}: {done} of {total}{left}")
+            warn(f"{stage}: {done} of {total}{left}{detail and f'. Now {detail}'}")
         elif done < total:
-            warn(stage)
+            warn(text)
 
     return update
 
@@ -85,6 +87,7 @@ def progress_bars() -> Iterator[Progress]:
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.fields[detail]}", markup=False),
         console=rich_console(stderr=True),
         redirect_stdout=False,
         refresh_per_second=2,
@@ -92,11 +95,12 @@ def progress_bars() -> Iterator[Progress]:
     )
     tasks: dict[str, progress.TaskID] = {}
 
-    def update(stage: str, done: int, total: int) -> None:
+    def update(text: str, done: int, total: int) -> None:
+        stage, _, detail = text.partition(": ")
         if stage not in tasks:
             bars.start()
-            tasks[stage] = bars.add_task(stage, total=total, completed=done)
-        bars.update(tasks[stage], completed=done, total=total)
+            tasks[stage] = bars.add_task(stage, total=total, completed=done, detail="")
+        bars.update(tasks[stage], completed=done, total=total, detail=detail)
 
     try:
         yield update

@@ -24,6 +24,16 @@ class Task:
     limit: float | None = None
 
     @property
+    def order(self) -> tuple[str, str, float, float]:
+        return self.constraints.name, self.sweep, self.alpha, -(self.limit or math.inf)
+
+    @property
+    def label(self) -> str:
+        unit = "days" if self.sweep == "time" else "t"
+        within = "" if self.limit is None else f" within {self.limit:,.6g} {unit}"
+        return f"{self.constraints.name} at α = {self.alpha:.3g}{within}"
+
+    @property
     def tightened(self) -> Constraints:
         if self.sweep == "alpha":
             return self.constraints

@@ -5,6 +5,8 @@ for any number of workers.
 """
 
 import math
+import threading
+from bisect import insort
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
@@ -18,9 +20,10 @@ from optimiser.model.milp import HIGHS, Problem
 from optimiser.solve import DEFAULT_GAP, StoppedError, cleanest, solve
 from scenarios.base.errors import InfeasibleError
 from scenarios.base.progress import Progress, silent
-from scenarios.base.workers import Workers, stop_requested, worker_count
+from scenarios.base.workers import Workers, stop_requested, tell, worker_count
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
+from scenarios.inputs.service import Service
 from scenarios.plans.audit import audit
 from scenarios.plans.plan import Plan
 
@@ -35,6 +38,8 @@ class Settings:
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
     solver: str = HIGHS
+    today: Sequence[Service] = ()
+    prove: bool = True
     told_to_stop: Callable[[], bool] = stop_requested
 
 
@@ -55,8 +60,10 @@ def trace(
     count, ctrl_c = min(worker_count(workers), total), Budget()
     if count == 1:
         settings = replace(settings, told_to_stop=lambda: ctrl_c.interrupted or stop_requested())
-    with ctrl_c.catching_ctrl_c(), Workers(count, in_process=count == 1) as pool:
-        sweep = _Sweep(pool, settings, ctrl_c, lambda done: progress("Planning", done, total))
+    status = _Status(progress, total)
+    pool = Workers(count, in_process=count == 1, listener=status.hear)
+    with ctrl_c.catching_ctrl_c(), pool:
+        sweep = _Sweep(pool, settings, ctrl_c, status)
         progress("Planning", 0, total)
         # A set with no cap goes first, as its plans may serve the same set with one.
         later = [x for x in sets if any(_only_adds_limits(x, other) for other in sets)]
@@ -83,24 +90,48 @@ def require_plans(frontier: Frontier) -> None:
         raise InfeasibleError(reasons) if proven else StoppedError(reasons)
 
 
+class _Status:
+    """The solves done, and how those under way are doing."""
+
+    def __init__(self, progress: Progress, total: int) -> None:
+        self._progress, self._total, self._done = progress, total, 0
+        self._thread = threading.current_thread()
+        self._news: dict[str, str] = {}
+        self._is_shown = True
+
+    def hear(self, news: tuple[str, str]) -> None:
+        self._news[news[0]], self._is_shown = news[1], False
+        if threading.current_thread() is self._thread:  # a user's callback expects no other
+            self.show()
+
+    def show(self) -> None:
+        if not self._is_shown and (news := self._news.copy()):
+            self._is_shown = True
+            detail = "; ".join(f"{label}, {text}" for label, text in news.items())
+            self._progress(f"Planning: {detail}", self._done, self._total)
+
+    def finish(self, task: Task) -> None:
+        self._news.pop(task.label, None)
+        self._done += 1
+        self._progress("Planning", self._done, self._total)
+
+
 class _Sweep:
     """The answers so far, and the workers that find more."""
 
-    def __init__(
-        self, pool: Workers, settings: Settings, ctrl_c: Budget, report: Callable[[int], None]
-    ) -> None:
-        self.pool, self.settings, self.ctrl_c, self._report = pool, settings, ctrl_c, report
+    def __init__(self, pool: Workers, settings: Settings, ctrl_c: Budget, status: _Status) -> None:
+        self.pool, self.settings, self.ctrl_c, self._status = pool, settings, ctrl_c, status
         self._answers: list[Answer] = []
 
     def answers_of(self, constraints: Constraints) -> list[Answer]:
-        own = [answer for answer in self._answers if answer.task.constraints == constraints]
-        return sorted(own, key=lambda x: (x.task.sweep, x.task.alpha, -(x.task.limit or math.inf)))
+        return [answer for answer in self._answers if answer.task.constraints == constraints]
 
     def plans_of(self, constraints: Constraints) -> list[Plan]:
         return [answer.plan for answer in self.answers_of(constraints) if answer.plan]
 
     def wait_for_any(self, futures: Sequence[Future[Any]]) -> None:
         while not wait(futures, timeout=0.2, return_when=FIRST_COMPLETED).done:
+            self._status.show()
             if self.ctrl_c.interrupted:
                 self.pool.stop()
 
@@ -123,9 +154,10 @@ class _Sweep:
                 self._add(_not_reached(task) if future.cancelled() else future.result())
 
     def _add(self, answer: Answer) -> None:
-        self._answers.append(answer)
+        # In the order of the tasks, never that of finishing, as the first of equals gets chosen.
+        insort(self._answers, answer, key=lambda each: each.task.order)
         if answer.stopped != "interrupted":
-            self._report(sum(x.stopped != "interrupted" for x in self._answers))
+            self._status.finish(answer.task)
 
     def _known(self, task: Task, earlier: Sequence[Answer]) -> Answer | None:
         """An answer that needs no solve."""
@@ -164,13 +196,24 @@ def _not_reached(task: Task) -> Answer:
 
 def _answer(task: Task, settings: Settings, start: Plan | None) -> Answer:
     try:
-        plan = solve(task.case, task.tightened, task.alpha, start=start, **vars(settings))
+        plan = solve(
+            task.case,
+            task.tightened,
+            task.alpha,
+            start=start,
+            tell=lambda text: tell((task.label, text)),
+            **vars(settings),
+        )
     except InfeasibleError as error:
         return Answer(task, reason=str(error))
     except StoppedError as error:
         if settings.told_to_stop():
             return _not_reached(task)
-        return Answer(task, stopped="time_limit", reason=str(error))
+        return Answer(
+            task,
+            stopped="time_limit" if settings.time_limit is not None else "feasible",
+            reason=str(error),
+        )
     return Answer(task, plan)
 
 

@@ -1,4 +1,4 @@
-"""When a search must stop early: at its time limit, or at Ctrl-C."""
+"""When a search must stop early, at its time limit or at Ctrl-C, and who watches it."""
 
 import math
 import signal
@@ -10,6 +10,13 @@ from typing import Literal
 
 # What a search that is stopped may still spend on each step towards a plan.
 _GRACE_SECONDS = 2.0
+
+# Told the best objective and the bound so far, as often as a search comes by.
+Watch = Callable[[float, float], None]
+
+
+def unwatched(value: float, bound: float) -> None:
+    """Tell nobody."""
 
 
 class Budget:

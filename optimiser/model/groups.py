@@ -1,17 +1,11 @@
-"""What the optimiser may deploy: each vessel type on each route, at each speed worth offering."""
+"""The model's choices: a vessel type on a route, and groups of lines that are alike."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from scenarios.inputs.case import Case
-from scenarios.inputs.constraints import Constraints
-from scenarios.plans.rotation import CannotRunError, Rotation, at_top_speed
-
-# Where handling takes time, speeds are offered that leave room for these many shiploads a week.
-_SHIPLOADS = (0.5, 1.0, 1.5, 2.0, 3.0)
+from optimiser.model.speeds import Band
+from scenarios.plans.rotation import Rotation
 
 
 class RideTerms(NamedTuple):
@@ -49,17 +43,34 @@ class Option:
             planned_teu_hours=tuple(planned),
         )
 
+    @property
+    def kind(self) -> tuple[str, str]:
+        return self.rotation.route.route, self.rotation.vessel.vessel
+
     @cached_property
     def ships_for_any_cargo(self) -> int:
-        """Enough ships to exchange a full load at every call."""
-        return self.rotation.ships_for(self.rotation.usable_teu * len(self.rotation.calls))
+        return self.rotation.ships_for(self.rotation.most_teu)
+
+    @cached_property
+    def distance_shares(self) -> dict[tuple[int, int], float]:
+        """Each ride's share of the round trip's distance."""
+        rotation = self.rotation
+        return {
+            ride: sum(rotation.calls[leg].distance_nm for leg in rotation.legs_of(*ride))
+            / rotation.distance_nm
+            for ride in self.rides
+        }
 
 
 class Group(NamedTuple):
-    """Lines that are alike: one option, and the ships that each of them has."""
+    """Lines that are alike: one option, and the ships that each of them has.
+
+    With a `band`, the model chooses their speed, and the option's only serves to count from.
+    """
 
     option: Option
     ships: int
+    band: Band | None = None
 
     @property
     def rotation(self) -> Rotation:
@@ -67,46 +78,3 @@ class Group(NamedTuple):
 
 
 Deployment = dict[Group, int]  # lines by group
-
-
-def groups_for(
-    case: Case,
-    constraints: Constraints,
-    *,
-    time_counts: bool,
-    also: Iterable[tuple[str, str, float]] = (),
-) -> list[Group]:
-    """Every group worth offering. `also` adds speeds, as (route, vessel, speed)."""
-    extra, found = list(also), []
-    for rotation in _rotations(case, constraints):
-        limit = constraints.most_ships(case, rotation.vessel)
-        lowest, highest = constraints.planned_speeds_of(rotation.vessel)
-        speeds = set(_speeds(rotation, limit)) | ({highest} if time_counts else set())
-        speeds |= {
-            speed
-            for route, vessel, speed in extra
-            if (route, vessel) == (rotation.route.route, rotation.vessel.vessel)
-            and lowest <= speed <= highest
-        }
-        for speed in sorted(speeds):
-            option = Option(replace(rotation, speed_knots=speed))
-            most = min(limit, option.ships_for_any_cargo)
-            found += [
-                Group(option, ships) for ships in range(option.rotation.ships_for(0), most + 1)
-            ]
-    return found
-
-
-def _rotations(case: Case, constraints: Constraints) -> Iterator[Rotation]:
-    for route in case.routes:
-        for vessel in case.vessels if route.max_lines else ():
-            with suppress(CannotRunError):
-                yield at_top_speed(case, constraints, route, vessel)
-
-
-def _speeds(fastest: Rotation, limit: int) -> Iterator[float]:
-    calls = len(fastest.calls)
-    shiploads = [*(share for share in _SHIPLOADS if share < calls), calls]
-    for ships in range(fastest.ships_for(0), limit + 1):
-        for share in shiploads:
-            yield fastest.slowest_speed(ships, share * fastest.usable_teu)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from pyomo.version import version_info as pyomo_version
 
-from optimiser.model.budget import Budget
+from optimiser.model.budget import Budget, Watch, unwatched
 from optimiser.model.goal import Criterion
 from scenarios.base.errors import LinertwinError
 
@@ -28,6 +28,10 @@ _SCALE = 1e-3
 _NO_PRICE = 1e-9
 _AUTOMATIC, _DEVEX = -1, 1
 _ITERATIONS_TO_SET_UP = 20  # what starting an LP costs, in simplex iterations
+# The dual simplex's proof that an LP is infeasible can drown in rounding. Others then find one.
+_IN_DOUBT = (_Status.kUnknown, _Status.kSolveError, _Status.kNotset)
+_DUAL, _PRIMAL = 1, 4
+_OTHER_METHODS: tuple[dict[str, Any], ...] = ({"simplex_strategy": _PRIMAL}, {"solver": "ipm"})
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
 
@@ -94,6 +98,7 @@ class Highs:
         gap: float = 0.0,
         start: Iterable[tuple[Any, float]] = (),
         max_nodes: int | None = None,
+        watch: Watch = unwatched,
     ) -> Outcome:
         """`start` gives the integers of a solution."""
         self._aim_at(weights)
@@ -107,7 +112,7 @@ class Highs:
                 self._complete(columns, values, budget)
             else:
                 self._solver.setSolution(len(given), columns, values)
-        self._run(budget)
+        self._run(budget, watch)
         return self._outcome()
 
     def _complete(self, columns: NDArray[np.int32], values: Vector, budget: Budget) -> None:
@@ -180,12 +185,25 @@ class Highs:
         costs = _SCALE * sum(weight * self._costs[name] for name, weight in weights.items())
         self._solver.changeColsCost(len(self._variables), self._columns(self._variables), costs)
 
-    def _run(self, budget: Budget) -> None:
+    def _run(self, budget: Budget, watch: Watch = unwatched) -> None:
+        self._run_once(budget, watch)
+        for method in () if self._is_mip else _OTHER_METHODS:
+            if self._solver.getModelStatus() not in _IN_DOUBT:
+                return
+            self._solver.clearSolver()
+            self._set(presolve="off", **method)
+            self._run_once(budget, watch)
+            self._set(presolve="choose", solver="choose", simplex_strategy=_DUAL)
+
+    def _run_once(self, budget: Budget, watch: Watch) -> None:
         solver = self._solver
         # An LP's clock runs on from the solves before it, and a MILP's starts from zero.
         self._set(time_limit=budget.seconds_left + (0 if self._is_mip else solver.getRunTime()))
 
         def check(event: Any) -> None:
+            if self._is_mip:
+                figures = event.data_out
+                watch(figures.mip_primal_bound / _SCALE, figures.mip_dual_bound / _SCALE)
             event.interrupt(budget.interrupted)
 
         # Python sees Ctrl-C only while it runs, so the solver has to call it now and then.
@@ -232,6 +250,28 @@ class Highs:
             for i in np.flatnonzero(np.abs(duals) > _NO_PRICE).tolist():
                 at = min(lower[i], upper[i], key=lambda side: abs(side - values[i]))
                 set_bounds(i, at, at)
+
+    def raise_lowest(self, lowest: Any, rivals: list[tuple[Any, Any]], budget: Budget) -> bool:
+        """Make the lowest of some variables as high as it can be, then the next, and so on.
+
+        Each rival is a variable and its excuse: `lowest` is at most their sum. Returns whether
+        that was finished. If not, the model's variables keep the last solution.
+        """
+        solver, (column,) = self._solver, self._columns([lowest])
+        every = self._columns(self._variables)
+        solver.changeColsCost(len(every), every, np.where(every == column, -1.0, 0.0))
+        left = [self._columns(rival) for rival in rivals]
+        while left:
+            self._run(budget)
+            if solver.getModelStatus() != _Status.kOptimal:
+                return False
+            self.load_solution()
+            solution = solver.getSolution()
+            values, prices = solution.col_value, solution.col_dual
+            own, excuse = left.pop(int(np.argmin([prices[excuse] for _, excuse in left])))
+            solver.changeColBounds(own, min(values[column], values[own]), math.inf)
+            solver.changeColBounds(excuse, 0.0, math.inf)
+        return True
 
 
 def _mixed_form() -> dict[str, Any]:

@@ -13,6 +13,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from optimiser.model.commodities import Commodity, Pair, commodities
 from optimiser.model.goal import Criterion, Goal
 from optimiser.model.groups import Group, Option, RideTerms
+from optimiser.model.speeds import Band
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints, Expected
 from scenarios.inputs.tariffs import handling_usd_per_teu, rejection_usd_per_teu
@@ -23,6 +24,9 @@ Terms = list[tuple[float, Any]]  # (coefficient, variable)
 _ROWS = (
     "leg_capacity",
     "weekly_cycle",
+    "speed_mix",
+    "mean_load",
+    "least_slack",
     "line_count",
     "fleet_limit",
     "pair_flow",
@@ -31,13 +35,19 @@ _ROWS = (
 )
 
 
+def _load_floor(group: Group) -> float:
+    return group.band.loads[0] if group.band and group.band.loads else 0.0
+
+
 # The integers, in the order in which they are decided, each with what its groups have in common.
 _FAMILIES: dict[str, Callable[[Group], Hashable]] = {
     "lines_on_route": lambda group: group.rotation.route.route,
     "lines_of_size": lambda group: (group.rotation.route.route, group.rotation.usable_teu),
-    "lines_of_type": lambda group: group.option,
-    "ships_of_type": lambda group: group.option,
-    "lines": lambda group: group,
+    "lines_of_type": lambda group: group.option.kind,
+    "lines_above_load": lambda group: (group.option.kind, _load_floor(group)),
+    "ships_of_type": lambda group: group.option.kind,
+    "lines_of_ships": lambda group: (group.option.kind, group.ships),
+    "lines": lambda group: (group.option.key, group.ships, group.band and group.band.loads),
 }
 
 
@@ -76,17 +86,20 @@ class Model:
         self.pyomo = block = pyo.ConcreteModel("linertwin")
         for name in _FAMILIES:
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeIntegers))
-        for name in ("ride_teu", "pair_teu", "left_teu"):
+        for name in ("lines_at", "ride_teu", "pair_teu", "left_teu", "excess", "slack_hours"):
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeReals))
         for name in _ROWS:
             block.add_component(name, pyo.ConstraintList())
         # Carries the constants, so that a criterion or a row is never without a variable.
         block.one = pyo.Var(bounds=(1, 1))
+        block.tightest = pyo.Var(domain=pyo.NonNegativeReals)
 
         self.lines: dict[Group, Any] = {}
+        self.lines_at: dict[Group, list[Any]] = {}  # by corner of the group's band
         self.holds: list[tuple[list[Group], list[Any]]] = []
         self.pair_teu: list[dict[Pair, Any]] = []  # by commodity
         self.left_teu: list[list[Any]] = []  # by commodity and demand; None if all is carried
+        self.slacks: list[tuple[Any, Any]] = []  # a line's spare hours, and an excuse for them
         self.counts: dict[Hashable, Count] = {}
         self._terms: defaultdict[Criterion, Terms] = defaultdict(list)
         self._between: defaultdict[Pair, Terms] = defaultdict(list)
@@ -103,6 +116,10 @@ class Model:
             self._add_counts(groups)
             self._add_fleet_limits(groups)
             self._add_port_covers(groups)
+        excess = {name: block.excess.add() for name in goal.limits if "excess" in goal.weights}
+        for name, by in excess.items():
+            self._terms[name].append((-1, by))
+            self._terms["excess"].append((1e6 / max(1.0, goal.limits[name]), by))  # in millionths
         self.totals = {name: self._sum(self._terms[name]) for name in goal.criteria}
         for name, most in goal.limits.items():
             # Pyomo raises on a row that is false and has no variable; the solver should say so.
@@ -120,6 +137,27 @@ class Model:
         bill = group.rotation.line_bill(group.ships)
         self._terms["usd"].append((bill.total_usd, lines))
         self._terms["co2_tonnes"].append((bill.total_co2_tonnes, lines))
+        if group.band:
+            self._add_speeds(group, group.band)
+
+    def _add_speeds(self, group: Group, band: Band) -> None:
+        """What each corner adds to the terms of the group's option."""
+        rotation, terms = group.rotation, self._terms
+        tonne, tonnes, hours = (
+            rotation.fuel_bill(1),
+            rotation.sailing_tonnes,
+            rotation.sailing_hours,
+        )
+        usd, co2_tonnes = tonne.total_usd, tonne.total_co2_tonnes
+        self.lines_at[group] = shares = [self.pyomo.lines_at.add() for _ in band.corners]
+        for corner, lines in zip(band.corners, shares, strict=True):
+            lines.setub(self.lines[group].ub)
+            terms["usd"].append((usd * (corner.tonnes - tonnes), lines))
+            terms["co2_tonnes"].append((co2_tonnes * (corner.tonnes - tonnes), lines))
+            longer = corner.teu_hours - hours * corner.load_teu, lines
+            terms["teu_hours"].append(longer)
+            terms["planned_teu_hours"].append(longer)
+        self.pyomo.speed_mix.add(self._sum((1, x) for x in shares) == self.lines[group])
 
     def _add_rides(self, sharing: list[Group]) -> None:
         block, first = self.pyomo, sharing[0]
@@ -139,10 +177,39 @@ class Model:
                 on_leg[leg].append((1, flow))
         for terms in on_leg:
             block.leg_capacity.add(self._sum(terms) <= 0)
-        if _cycle_can_bind(first):
-            handling = [(rotation.cycle_hours_per_teu, flow) for flow in flows]
+        handling = [(rotation.cycle_hours_per_teu, flow) for flow in flows]
+        if first.band:
+            at_corners = [
+                (group, corner, lines)
+                for group in sharing
+                if group.band
+                for corner, lines in zip(group.band.corners, self.lines_at[group], strict=True)
+            ]
+            in_port = rotation.fixed_hours - rotation.sailing_hours
+            if rotation.cycle_hours_per_teu:
+                spare = [
+                    (min(0.0, in_port + corner.hours - rotation.cycle_hours(group.ships)), lines)
+                    for group, corner, lines in at_corners
+                ]
+                block.weekly_cycle.add(self._sum(handling + spare) <= 0)
+            if first.band.loads:
+                loads = [(-corner.load_teu, lines) for _, corner, lines in at_corners]
+                carried = zip(option.distance_shares.values(), flows, strict=True)
+                block.mean_load.add(self._sum([*carried, *loads]) == 0)
+        elif _cycle_counts(first, self.goal):
+            lines = self.lines[first]
             spare_hours = max(0.0, rotation.cycle_hours(first.ships) - rotation.fixed_hours)
-            block.weekly_cycle.add(self._sum([*handling, (-spare_hours, self.lines[first])]) <= 0)
+            block.weekly_cycle.add(self._sum([*handling, (-spare_hours, lines)]) <= 0)
+            if self.goal.spreads_slack:
+                self._add_slack([*handling, (-spare_hours, lines)], lines.ub)
+
+    def _add_slack(self, overrun: Terms, lines: int) -> None:
+        block = self.pyomo
+        slack, excuse = block.slack_hours.add(), block.slack_hours.add()
+        excuse.setub(0)
+        block.least_slack.add(self._sum([*overrun, (lines, slack)]) <= 0)
+        block.least_slack.add(block.tightest <= slack + excuse)
+        self.slacks.append((slack, excuse))
 
     def _add_cargo(self, commodity: Commodity) -> None:
         block, case, terms = self.pyomo, self.problem.case, self._terms
@@ -187,9 +254,11 @@ class Model:
         """Sums of lines, weightiest first. They are integers of their own, to be branched on."""
         block, seen = self.pyomo, set()
         for priority, (name, family_of) in enumerate(_FAMILIES.items()):
-            families: defaultdict[Hashable, dict[Group, int]] = defaultdict(dict)
+            families: dict[Any, dict[Group, int]] = defaultdict(dict)
             for group in groups:
                 families[family_of(group)][group] = group.ships if name == "ships_of_type" else 1
+            if name == "lines_above_load":
+                families = _from_the_top(families)
             for key, family in families.items():
                 first, *others = family
                 if (likeness := tuple(family.items()) if others else first) in seen:
@@ -235,7 +304,22 @@ class Model:
                 self.pyomo.port_cover.add(units >= needed)
 
 
-def _cycle_can_bind(group: Group) -> bool:
+def _from_the_top(
+    bands: dict[tuple[Hashable, float], dict[Group, int]],
+) -> dict[Any, dict[Group, int]]:
+    """Each band of loads together with the higher ones, so that a branch halves the range."""
+    above: defaultdict[Hashable, dict[Group, int]] = defaultdict(dict)
+    summed = {}
+    for (kind, floor), family in sorted(bands.items(), key=lambda band: -band[0][1]):
+        if floor:
+            summed[kind, floor] = above[kind] = above[kind] | family
+    return summed
+
+
+def _cycle_counts(group: Group, goal: Goal) -> bool:
+    """Whether cargo can make a line late, or else takes slack that the goal cares about."""
+    if goal.spreads_slack and group.rotation.cycle_hours_per_teu:
+        return True
     return group.ships < group.option.ships_for_any_cargo
 
 
@@ -251,5 +335,8 @@ def _holds(groups: Sequence[Group], goal: Goal) -> list[list[Group]]:
 
     sharing: defaultdict[object, list[Group]] = defaultdict(list)
     for group in groups:
-        sharing[group if _cycle_can_bind(group) else likeness(group.option)].append(group)
+        if group.band:
+            sharing[group.band.hold].append(group)
+        else:
+            sharing[group if _cycle_counts(group, goal) else likeness(group.option)].append(group)
     return list(sharing.values())

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import SolverFactory, TerminationCondition
 
-from optimiser.model.budget import Budget
+from optimiser.model.budget import Budget, Watch, unwatched
 from optimiser.model.goal import Criterion
 from optimiser.model.highs import Outcome
 from scenarios.base.errors import InputError, LinertwinError
@@ -65,6 +65,7 @@ class OtherSolver:
         gap: float = 0.0,
         start: Iterable[tuple[Any, float]] = (),
         max_nodes: int | None = None,
+        watch: Watch = unwatched,
     ) -> Outcome:
         block = self._block
         block.del_component("objective")

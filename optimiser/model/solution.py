@@ -1,16 +1,18 @@
 """A solved model read into plain figures, and turned into a plan."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from optimiser.model.commodities import DUST_TEU, Pair, paths_of
 from optimiser.model.goal import Criterion
 from optimiser.model.groups import Deployment, Group
 from optimiser.model.milp import Model, Problem
+from optimiser.model.speeds import Band, Corner
 from scenarios.plans.assembly import assemble
 from scenarios.plans.booking import PortPaths
 from scenarios.plans.lines import Line, RideFlows
@@ -28,18 +30,33 @@ class Solution:
     paths: PortPaths
     totals: dict[Criterion, float]
     is_whole: bool  # false if the solver left lines a hair off a whole number
+    # How the lines of each group with a band run. A solution that has any is no plan yet.
+    means: dict[Group, Corner] = field(default_factory=dict)
+
+    def load_teu(self, group: Group) -> float:
+        """On one of the group's lines, as a mean over the distance."""
+        if group.band and group.band.loads:
+            return self.means[group].load_teu
+        shares = group.option.distance_shares
+        return sum(teu * shares[ride] for ride, teu in self.flows[group].items())
 
 
 def _value(variable: Any) -> float:
     return 0.0 if variable is None else variable.value or 0.0
 
 
-def integers_of(model: Model, deployment: Deployment) -> list[tuple[Any, float]]:
-    """A deployment as values for the model's integers. A line may have to take more ships."""
+def integers_of(model: Model, solution: Solution) -> list[tuple[Any, float]]:
+    """Values for the model's integers, with each line in the group that is most like its own."""
     lines = Counter[Group]()
-    for own, count in deployment.items():
-        alike = (x for x in model.lines if x.option is own.option and x.ships >= own.ships)
-        lines[next(alike)] += count
+    for own, count in solution.deployment.items():
+        load = solution.load_teu(own)
+        distances = {
+            x: (x.ships < own.ships, abs(x.ships - own.ships), x.band.beyond(load) if x.band else 0)
+            for x in model.lines
+            if x.option.kind == own.option.kind
+        }
+        if distances:
+            lines[own if own in distances else min(distances, key=distances.__getitem__)] += count
     return [
         (count.variable, sum(each * lines[group] for group, each in count.of.items()))
         for count in model.counts.values()
@@ -83,7 +100,13 @@ def read(model: Model) -> Solution:
             if needed[pair := _pair(group, ride)]
         }
     is_whole = all(abs(_value(model.lines[x]) - count) < _HAIR for x, count in counts.items())
-    return Solution(deployment, flows, paths, _totals(model), is_whole)
+    means = {x: _mean(x.band, model.lines_at[x]) for x in deployment if x.band}
+    return Solution(deployment, flows, paths, _totals(model), is_whole, means)
+
+
+def _mean(band: Band, lines_at: list[Any]) -> Corner:
+    weights = [max(0.0, _value(lines)) for lines in lines_at]
+    return Corner(*np.average(band.corners, axis=0, weights=weights).tolist())
 
 
 def _totals(model: Model) -> dict[Criterion, float]:

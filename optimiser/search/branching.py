@@ -14,13 +14,15 @@ from typing import Any
 
 import numpy as np
 
-from optimiser.model.budget import Budget
+from optimiser.model.budget import Budget, Watch
 from optimiser.model.highs import Highs, Relaxed, Vector
 from optimiser.model.milp import Model
 from optimiser.model.solution import Solution, integers_of, read
 
 # Lowest and highest values of some of a model's counts.
 Box = Mapping[Hashable, tuple[float, float]]
+# What is left of a search: a bound, and the box of solutions that it holds for.
+Branch = tuple[float, Box]
 
 TIED = 1e-9  # relative; objectives this close are equal
 _WHOLE = 1e-7
@@ -39,7 +41,7 @@ def is_proven(value: float, bound: float, gap: float) -> bool:
 
 
 @dataclass(order=True)
-class _Node:
+class Node:
     rank: tuple[float, int]
     bound: float = field(compare=False)
     lower: Vector = field(compare=False)
@@ -49,11 +51,13 @@ class _Node:
 
 
 class Tree:
-    """The search within some boxes for a solution better than `best`."""
+    """The search within some branches for a solution better than `best`."""
 
-    def __init__(self, model: Model, best: Solution | None, boxes: Iterable[Box]) -> None:
+    def __init__(
+        self, model: Model, best: Solution | None, within: Iterable[Branch], watch: Watch
+    ) -> None:
         self.value, self.best = model.goal.value(best.totals) if best else math.inf, best
-        self._model = model
+        self._model, self._watch = model, watch
         self._keys = list(model.counts)
         counts = list(model.counts.values())
         self._priority = np.array([each.priority for each in counts])
@@ -62,49 +66,51 @@ class Tree:
         self._widest = np.array([each.variable.ub for each in counts], dtype=float)
         # How far a unit of rounding down, and up, has raised the bound: sums, and how often.
         self._rise, self._tries = np.zeros((2, len(counts))), np.zeros((2, len(counts)))
-        self._serial, self._work, self._lps = count(), 0.0, 0
-        self._open: list[_Node] = []
-        self._leaves: list[_Node] = []
-        for box in boxes:
+        self._serial, self.work, self._lps = count(), 0.0, 0
+        self._open: list[Node] = []
+        self._leaves: list[Node] = []
+        for bound, box in within:
             sides = [
                 box.get(key, (0, most)) for key, most in zip(self._keys, self._widest, strict=True)
             ]
             lower, upper = np.array(sides, dtype=float).reshape(-1, 2).T
-            heapq.heappush(self._open, self._node(0.0, lower, upper))
+            heapq.heappush(self._open, self._node(bound, lower, upper))
 
     @property
     def bound(self) -> float:
-        return min([self.value, *(node.bound for node in self._open)])
+        return min(self.value, self._open[0].bound) if self._open else self.value
 
     def has_proven(self, gap: float) -> bool:
         return is_proven(self.value, self.bound, gap)
 
-    def ties(self) -> list[Box]:
-        """Boxes that between them hold every solution as good as the best."""
+    def branches(self) -> list[Branch]:
+        """Those that between them hold every solution as good as the best."""
         return [
-            {
-                key: (low, high)
-                for key, low, high, most in zip(
-                    self._keys, node.lower, node.upper, self._widest, strict=True
-                )
-                if low > 0 or high < most
-            }
+            (node.bound, self._box(node))
             for node in sorted([*self._leaves, *self._open])
             if node.bound <= self.value * (1 + TIED)
         ]
 
+    def _box(self, node: Node) -> Box:
+        narrowed = np.flatnonzero((node.lower > 0) | (node.upper < self._widest))
+        return {self._keys[i]: (node.lower[i], node.upper[i]) for i in narrowed}
+
     def grow(self, gap: float, budget: Budget, most_lps: float = math.inf) -> None:
         """Branch until the gap is proven, or the work or the budget is spent."""
         while self._open and self._open[0].bound < self.value * (1 - max(gap, TIED)):
-            # A large model's LPs are too dear for a tree to pay, and that shows at once.
-            allowed = min(_MOST_WORK, _MOST_WORK_PER_LP * (self._lps + 10))
-            if self._work > allowed or self._lps > min(most_lps, _MOST_LPS):
+            if self._lps > most_lps or not self._may_go_on():
                 return
             if (children := self._expand(self._open[0], budget)) is None:
                 return
             heapq.heappop(self._open)
             for child in children:
                 heapq.heappush(self._open, child)
+            self._watch(self.value, self.bound)
+
+    def _may_go_on(self) -> bool:
+        # A large model's LPs are too dear for a tree to pay, and that shows at once.
+        allowed = min(_MOST_WORK, _MOST_WORK_PER_LP * (self._lps + 10))
+        return self.work <= allowed and self._lps <= _MOST_LPS
 
     def go_past_gap(self, budget: Budget) -> None:
         """Go on a little past the gap, since the optimum itself is usually a few LPs away."""
@@ -136,7 +142,7 @@ class Tree:
             before, narrowed = self.value, Highs(model.pyomo, model.totals, relaxed=False)
             narrowed.rule_out(self._solver.never_used(flows))
             narrowed.presolve()
-            start = integers_of(model, self.best.deployment) if self.best else ()
+            start = integers_of(model, self.best) if self.best else ()
             outcome = narrowed.minimise(
                 model.goal.weights, budget, gap=gap, start=start, max_nodes=_NARROWED_NODES
             )
@@ -151,18 +157,16 @@ class Tree:
 
     def _visit(self, solution: Solution, budget: Budget) -> None:
         """Route the cargo freely over a solution's lines."""
-        counts = np.array(
-            [x for _, x in integers_of(self._model, solution.deployment)], dtype=float
-        )
+        counts = np.array([x for _, x in integers_of(self._model, solution)], dtype=float)
         lp = self._solver.solve_within(counts, counts, None, math.inf, budget)
         if lp and lp.value < math.inf:
-            self._keep(lp, counts, counts)
+            self._keep(lp, counts, counts, 0.0)
 
-    def _node(self, bound: float, lower: Vector, upper: Vector) -> _Node:
+    def _node(self, bound: float, lower: Vector, upper: Vector) -> Node:
         # Among equal bounds the newest goes first, which crosses a plateau in one descent.
-        return _Node((float(f"{bound:.10g}"), -next(self._serial)), bound, lower, upper)
+        return Node((float(f"{bound:.10g}"), -next(self._serial)), bound, lower, upper)
 
-    def _expand(self, node: _Node, budget: Budget) -> list[_Node] | None:
+    def _expand(self, node: Node, budget: Budget) -> list[Node] | None:
         """The open nodes that replace this one, or None if an LP was left unsolved."""
         if node.counts is None:
             parts, index, fraction = [(node.lower, node.upper)], None, 0.0
@@ -177,25 +181,31 @@ class Tree:
             cutoff = self.value * (1 + TIED)
             if not (lp := self._solver.solve_within(lower, upper, node.basis, cutoff, budget)):
                 return None
-            self._work, self._lps = self._work + lp.work, self._lps + 1
+            self.work, self._lps = self.work + lp.work, self._lps + 1
             if lp.value < math.inf and index is not None:
-                self._rise[side, index] += (lp.value - node.bound) / abs(side - fraction)
+                self._rise[side, index] += max(0.0, lp.value - node.bound) / abs(side - fraction)
                 self._tries[side, index] += 1
             if lp.value < math.inf:
-                children += self._keep(lp, lower, upper)
+                children += self._keep(lp, lower, upper, node.bound)
         return children
 
-    def _keep(self, lp: Relaxed, lower: Vector, upper: Vector) -> list[_Node]:
-        node, counts = self._node(lp.value, lower, upper), np.clip(lp.counts, lower, upper)
+    def _keep(self, lp: Relaxed, lower: Vector, upper: Vector, floor: float) -> list[Node]:
+        node, counts = (
+            self._node(max(lp.value, floor), lower, upper),
+            np.clip(lp.counts, lower, upper),
+        )
         if _fractional(counts).size:
             node.counts, node.basis = counts, lp.basis
             return [node]
-        self._leaves.append(node)
+        self._reach(node, lp)
+        return []
+
+    def _reach(self, leaf: Node, lp: Relaxed) -> None:
+        self._leaves.append(leaf)
         if lp.value < self.value * (1 - TIED):
             self.value = lp.value
             self._solver.load_solution()
             self.best = read(self._model)
-        return []
 
     def _choose(self, counts: Vector) -> int:
         """Of the fractional counts of highest priority, the one likeliest to raise both sides."""

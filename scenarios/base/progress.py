@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-# Called with the stage's name, the steps done and the steps in all.
+# Called with the stage's name, the steps done and the steps in all. After ": ", the name may
+# go on to say how the steps under way are doing.
 Progress = Callable[[str, int, int], None]
 
 

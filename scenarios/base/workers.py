@@ -17,6 +17,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import IO, Any, Self, TypeVar
 
 import cloudpickle
@@ -34,6 +35,9 @@ _ONE_THREAD = dict.fromkeys(
 )
 _STOP = b""  # The one message that is not a task.
 _stop_asked = threading.Event()
+_NEWS = b"!"  # No pickle starts so.
+Listener = Callable[[Any], None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 class WorkerDiedError(LinertwinError):
@@ -61,19 +65,32 @@ def stop_requested() -> bool:
     return _stop_asked.is_set()
 
 
+def tell(news: object) -> None:
+    """Inside a task: pass something to the listener of its `Workers`, if they have one."""
+    if listener := _listener.get():
+        listener(news)
+
+
 class Workers:
     """Up to `count` processes, started as they are needed. Use it in a `with` block.
 
     Leaving the block waits for the tasks; leaving it by an exception, Ctrl-C included, kills them.
     With `in_process`, no process is started and `submit` does the task there and then.
+    The `listener` hears what tasks `tell`; unless `in_process`, it does so in other threads.
     """
 
-    def __init__(self, count: int | None = None, *, in_process: bool = False) -> None:
+    def __init__(
+        self,
+        count: int | None = None,
+        *,
+        in_process: bool = False,
+        listener: Listener | None = None,
+    ) -> None:
         self.count = 1 if in_process else worker_count(count)
-        self._in_process = in_process
+        self._in_process, self._listener = in_process, listener
         self._tasks: queue.SimpleQueue[tuple[Future[Any], bytes] | None] = queue.SimpleQueue()
         self._unfinished: set[Future[Any]] = set()
-        self._slots: list[_Slot] = []
+        self._feeders: list[_Feeder] = []
         self._stopping = False
 
     def __enter__(self) -> Self:
@@ -85,11 +102,11 @@ class Workers:
                 wait([future for future in self._unfinished.copy() if not future.cancelled()])
         finally:
             self._cancel_waiting()
-            for slot in self._slots:
-                slot.kill()
+            for feeder in self._feeders:
+                feeder.kill()
                 self._tasks.put(None)
-            for slot in self._slots:
-                slot.join()
+            for feeder in self._feeders:
+                feeder.join()
 
     def submit(self, function: Callable[..., Result], /, *arguments: Any) -> Future[Result]:
         future: Future[Result] = Future()
@@ -97,25 +114,28 @@ class Workers:
             future.cancel()
             future.set_running_or_notify_cancel()
         elif self._in_process:
+            before = _listener.set(self._listener)
             try:
                 future.set_result(function(*arguments))
             except Exception as error:
                 future.set_exception(error)
+            finally:
+                _listener.reset(before)
         else:
             task = cloudpickle.dumps((function, arguments))
             self._unfinished.add(future)
             future.add_done_callback(self._unfinished.discard)
             self._tasks.put((future, task))
-            if len(self._slots) < min(self.count, len(self._unfinished)):
-                self._slots.append(slot := _Slot(self._tasks))
-                slot.start()
+            if len(self._feeders) < min(self.count, len(self._unfinished)):
+                self._feeders.append(feeder := _Feeder(self._tasks, self._listener))
+                feeder.start()
         return future
 
     def stop(self) -> None:
         """Cancel the tasks not yet begun, and make `stop_requested` true in those under way."""
         self._cancel_waiting()
-        for slot in self._slots:
-            slot.ask_to_stop()
+        for feeder in self._feeders:
+            feeder.ask_to_stop()
 
     def _cancel_waiting(self) -> None:
         self._stopping = True
@@ -123,12 +143,16 @@ class Workers:
             future.cancel()
 
 
-class _Slot(threading.Thread):
+class _Feeder(threading.Thread):
     """Feeds one process with tasks, and replaces it if it dies."""
 
-    def __init__(self, tasks: "queue.SimpleQueue[tuple[Future[Any], bytes] | None]") -> None:
+    def __init__(
+        self,
+        tasks: "queue.SimpleQueue[tuple[Future[Any], bytes] | None]",
+        listener: Listener | None,
+    ) -> None:
         super().__init__(daemon=True)
-        self._tasks = tasks
+        self._tasks, self._listener = tasks, listener
         self._process: subprocess.Popen[bytes] | None = None
         self._starting = threading.Lock()
         self._writing = threading.Lock()
@@ -165,7 +189,10 @@ class _Slot(threading.Thread):
                 self._tell(_STOP)
             self._tell(task)
             assert process.stdout
-            if answer := _receive(process.stdout):
+            while (answer := _receive(process.stdout)) and answer.startswith(_NEWS):
+                if self._listener:
+                    self._listener(pickle.loads(answer.removeprefix(_NEWS)))
+            if answer:
                 value, trace = pickle.loads(answer)
                 if trace is None:
                     return value
@@ -238,6 +265,7 @@ def _serve() -> None:
                 tasks.put(message)
         os._exit(0)  # The parent has finished or died.
 
+    _listener.set(lambda news: _send(answers, _NEWS + pickle.dumps(news)))
     threading.Thread(target=listen, daemon=True).start()
     with suppress(BrokenPipeError):
         while True:

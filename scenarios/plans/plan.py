@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
+from scenarios.base.errors import listed
 from scenarios.base.files import PathLike, check_free, write_text
 from scenarios.base.schema import Frozen, Name, Number
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.tariffs import CO2_ITEMS, generalised_cost_per_teu
-from scenarios.plans.lines import Itinerary, Line, leg_loads, ride_flows
+from scenarios.plans.lines import Itinerary, Line, leg_loads, ride_flows, rotations_of
 from scenarios.plans.prediction import Prediction
+from scenarios.plans.timetable import slack_hours
 from scenarios.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MEASURES = ("cost_per_teu", "days_per_teu", "co2_tonnes", "generalised_cost_per_teu")
+# A line that can make up less than this in a round trip can make up nothing.
+_NO_HOURS = 1.0
 
 # optimal: proven within the gap asked for. edited: a person changed the plan after the solve.
 Status = Literal["optimal", "time_limit", "interrupted", "feasible", "edited"]
@@ -119,6 +123,23 @@ class Plan(Frozen):
         return sum(line.ships for line in self.lines if self.case.route[line.route].mode == "sea")
 
     @property
+    def warnings(self) -> list[str]:
+        """What a planner should know before running it."""
+        flows, tight = ride_flows(self.itineraries), []
+        rotations = rotations_of(self.case, self.constraints, self.lines)
+        for line, rotation in zip(self.lines, rotations, strict=True):
+            in_reserve = self.constraints.top_speed_of(rotation.vessel) - line.speed_knots
+            won_hours = rotation.sailing_hours * in_reserve / (line.speed_knots + in_reserve)
+            if slack_hours(rotation, line.ships, flows[line.name]) + won_hours < _NO_HOURS:
+                tight.append(line.name)
+        if not tight:
+            return []
+        return [
+            f"No slack and no speed in reserve on {listed(tight, 8)}, so a delay there is never "
+            "made up. Add a ship, or plan with slack_hours_per_call in a constraint set."
+        ]
+
+    @property
     def fingerprint(self) -> str:
         """Equal for two plans that the twin executes alike, whatever their names and α."""
         executed = {
@@ -180,6 +201,7 @@ class Plan(Frozen):
             "transshipped_teu": week.transshipped_teu,
             "lines": len(self.lines),
             "ships": self.ships,
+            "warnings": self.warnings,
         }
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:

@@ -47,6 +47,15 @@ class Rotation:
     def distance_nm(self) -> float:
         return sum(call.distance_nm for call in self.calls)
 
+    @property
+    def sailing_hours(self) -> float:
+        return self.distance_nm / self.speed_knots
+
+    @property
+    def sailing_tonnes(self) -> float:
+        """The fuel of one round trip, under way."""
+        return float(sailing_tonnes(self.vessel, self.speed_knots, self.sailing_hours))
+
     @cached_property
     def leg_hours(self) -> tuple[float, ...]:
         """For each leg, its sailing time and the entry at its end."""
@@ -82,6 +91,11 @@ class Rotation:
         """The most that a plan may put on a leg of one line in a week."""
         return self.vessel.weekly_capacity_teu * self.constraints.load_factor_on(self.route)
 
+    @property
+    def most_teu(self) -> float:
+        """The most that a line's rides can add up to: a full exchange at every call."""
+        return self.usable_teu * len(self.calls)
+
     def cycle_hours(self, ships: int) -> float:
         return ships * self.vessel.headway_hours
 
@@ -93,8 +107,7 @@ class Rotation:
     def slowest_speed(self, ships: int, teu: float) -> float:
         """The slowest allowed speed that closes the cycle, or the top speed if none does."""
         lowest, highest = self.constraints.planned_speeds_of(self.vessel)
-        sailing = self.distance_nm / self.speed_knots
-        in_port = self.fixed_hours - sailing + self.cycle_hours_per_teu * teu
+        in_port = self.fixed_hours - self.sailing_hours + self.cycle_hours_per_teu * teu
         at_sea = self.cycle_hours(ships) - in_port
         return min(highest, max(lowest, self.distance_nm / at_sea)) if at_sea > 0 else highest
 
@@ -141,9 +154,7 @@ class Rotation:
     def line_bill(self, ships: int, *, entry_fuel: bool = True) -> Bill:
         """A week of one line, before it carries anything."""
         voyage = Bill()
-        hours = self.distance_nm / self.speed_knots
-        tonnes = sailing_tonnes(self.vessel, self.speed_knots, hours)
-        self.tariff.sail(voyage, self.distance_nm, tonnes)
+        self.tariff.sail(voyage, self.distance_nm, self.sailing_tonnes)
         self.tariff.work(voyage, sum(call.stay_hours for call in self.calls))
         if entry_fuel:
             self.tariff.idle(voyage, "port_fuel", sum(call.entry_hours for call in self.calls))
@@ -153,6 +164,12 @@ class Rotation:
         week.add(voyage, self.vessel.departures_per_week)
         self.tariff.hire(week, ships)
         return week
+
+    def fuel_bill(self, tonnes: float) -> Bill:
+        """What it adds to a week of one line, to burn this much more under way in a round trip."""
+        bill = Bill()
+        self.tariff.sail(bill, 0.0, tonnes * self.vessel.departures_per_week)
+        return bill
 
     def ride_bill(self, board: int, leave: int) -> Bill:
         """One TEU on a ride, apart from the ports' handling charges."""

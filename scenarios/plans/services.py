@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from scenarios.base.errors import listed
@@ -18,7 +19,23 @@ _ROUNDING_KNOTS = 0.005
 def service_problems(
     case: Case, constraints: Constraints, services: Sequence[Service]
 ) -> Iterator[str]:
-    yield from excesses(case, constraints, services)
+    """The obstacles, and the lines that could not close their cycle even with no cargo."""
+    yield from obstacles(case, constraints, services)
+    for service in services:
+        with suppress(CannotRunError):
+            rotation = fastest_rotation(case, constraints, service)
+            if rotation.ships_for(0) > service.ships_per_line:
+                yield (
+                    f"'{service.vessel}' on route '{service.route}' needs more than "
+                    f"{service.ships_per_line} ships a line: at {rotation.speed_knots:g} knots a "
+                    f"round trip takes {rotation.fixed_hours:,.1f} h before any cargo is handled. "
+                    "`linertwin plan --deployment` gives the number that works."
+                )
+
+
+def obstacles(case: Case, constraints: Constraints, services: Sequence[Service]) -> Iterator[str]:
+    """What stands in the way, other than too few ships."""
+    yield from _excesses(case, constraints, services)
     for service in services:
         try:
             fastest_rotation(case, constraints, service)
@@ -26,7 +43,7 @@ def service_problems(
             yield str(error)
 
 
-def excesses(case: Case, constraints: Constraints, services: Sequence[Service]) -> Iterator[str]:
+def _excesses(case: Case, constraints: Constraints, services: Sequence[Service]) -> Iterator[str]:
     """Where there are more lines than a route admits, or more vessels than the fleet has."""
     for route in case.routes:
         lines = sum(service.lines for service in services if service.route == route.route)
@@ -54,12 +71,6 @@ def fastest_rotation(case: Case, constraints: Constraints, service: Service) -> 
         needed = rotation.slowest_speed(ships, 0)
         speed = needed if speed < needed <= speed + _ROUNDING_KNOTS else min(speed, highest)
         rotation = replace(rotation, speed_knots=speed)
-    if rotation.ships_for(0) > ships:
-        raise CannotRunError(
-            f"{place} needs {rotation.fixed_hours:,.1f} h for a round trip at "
-            f"{rotation.speed_knots:g} knots, so at least {rotation.ships_for(0)} ships a line, "
-            f"not {ships}."
-        )
     if rotation.cycle_hours(ships) > weeks * WEEK_HOURS + 1e-6:
         raise CannotRunError(
             f"{place} has {ships} ships a line, beyond the case's max_round_trip_weeks of {weeks}."

@@ -12,8 +12,8 @@ import linertwin
 from linertwin import Constraints, InfeasibleError, InputError, LinertwinError
 from optimiser.model.budget import Budget
 from optimiser.model.goal import Goal
-from optimiser.model.groups import groups_for
 from optimiser.model.highs import Highs
+from optimiser.model.menu import Menu
 from optimiser.model.milp import Model, Problem
 from optimiser.model.solution import as_plan, integers_of, read
 from optimiser.search.deployments import deployment_of
@@ -58,7 +58,11 @@ def test_a_blank_speed_is_the_slowest_that_closes_the_week_with_its_cargo(table)
 @pytest.mark.parametrize(
     ("rows", "settings", "words"),
     [
-        (["ocean,slow,1,1,"], {}, "needs 284.0 h .* at least 2 ships a line, not 1"),
+        (
+            ["ocean,slow,1,1,", "inland,train,1,1,"],
+            {},
+            "needs 304.0 h .* 20.0 h of handling .* at least 2 ships a line, not 1",
+        ),
         (["ocean,slow,2,1,15"], {}, "given 15 knots, but is planned at 10"),
         (["ocean,slow,16,1,"], {}, "max_round_trip_weeks"),
         (["ocean,slow,2,4,"], {}, "has 4 lines, and max_lines is 3"),
@@ -158,7 +162,7 @@ def test_trimming_takes_off_the_cost_of_what_it_removes():
     problem, goal = Problem(triangle(), Constraints()), Goal({"usd": 1.0}, {"co2_tonnes": 1e6})
     rows = [("ocean", "slow", 3), ("inland", "train", 1), ("inland", "train", 2)]
     services = [Service(route=r, vessel=v, ships_per_line=n) for r, v, n in rows]
-    routed = route_cargo(problem, deployment_of(problem, services, goal), goal, Budget()).best
+    routed = route_cargo(problem, deployment_of(problem, services, goal)[0], goal, Budget()).best
     lean = trimmed(routed)
     plan = as_plan(problem, lean, "lean", 0)
     assert [line.ships for line in plan.lines] == [2, 1, 1]
@@ -175,9 +179,10 @@ def test_a_spent_limit_routes_the_start_once_and_builds_no_other_model(monkeypat
 
 def test_highs_keeps_a_start_under_a_time_limit():
     problem, goal = Problem(triangle(), Constraints()), Goal({"usd": 1.0})
-    menu = groups_for(problem.case, problem.constraints, time_counts=False)
+    menu = Menu(problem, goal).bounding()
     model = Model(problem, menu, goal)
     dear = {x: 1 for x in menu if x.rotation.vessel.vessel != "slow" and x.ships == 1}
+    dear = route_cargo(problem, dear, goal, Budget()).best
     for nodes, usd in ((0, 153_500), (100, 79_500)):
         Highs(model.pyomo, model.totals, relaxed=False).minimise(
             goal.weights, Budget(600), start=integers_of(model, dear), max_nodes=nodes

@@ -67,6 +67,16 @@ def triangle(**changes):
     return Case.model_validate(TRIANGLE | changes)
 
 
+def with_speed_ranges(case):
+    """Every ship may be planned from 70% to 120% of its own speed."""
+
+    def ranged(x):
+        knots = {"min_speed_knots": 0.7 * x.speed_knots, "top_speed_knots": 1.2 * x.speed_knots}
+        return x.replace(**knots) if x.mode == "sea" else x
+
+    return case.replace(vessels=[ranged(vessel) for vessel in case.vessels])
+
+
 def random_case(seed, optional_demand=False):
     """A connected case with repeated calls, rail, a canal and many origins and destinations."""
     rng = random.Random(seed)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+FEEDER = Path(__file__).with_name("feeder")
 _VARIABLE = "LINERTWIN_DATA"
 OUTSIDE = Path(os.environ.get(_VARIABLE) or ROOT.parent / "shared" / "data")
 LINERLIB = OUTSIDE / "linerlib"

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _STOPPED = {
     "time_limit": "The time limit ended the search",
     "interrupted": "The search was interrupted",
-    "feasible": "The solver did not prove the gap asked for",
+    "feasible": "The search ended without proving the gap asked for; with --time-limit it goes on",
 }
 
 
@@ -76,7 +76,9 @@ def plan(
             found = found.replace(name=name)
         found.save(out, overwrite=overwrite)
     if found.status in _STOPPED:
-        warn(f"{_STOPPED[found.status]}. This plan is within {found.gap:.2%} of the optimum.")
+        warn(f"{_STOPPED[found.status]}. {_proven(found)}")
+    for warning in found.warnings:
+        warn(f"Warning: {warning}")
     if json:
         print_json(found.summary())
         return
@@ -139,13 +141,21 @@ def frontier(
     say(f"Frontier written to {out}" if out else "Add --out DIR to keep these plans for the twin.")
 
 
+def _proven(found: "Plan") -> str:
+    if not found.bound:
+        return "Nothing is proven about how far this plan is from the optimum."
+    return f"This plan is proven within {found.gap:.2%} of the optimum."
+
+
 def _show_frontier(traced: "Frontier") -> None:
     rejects = any(round(found.predicted.rejected_teu) for found in traced.plans)
     columns = ["Plan", "Note", "USD/TEU", "Days", "CO₂ t/week", "Generalised", "Ships", "Gap"]
     rows = []
     for point in traced.points:
         notes = {solve.status.replace("_", " ") for solve in point.solves} - {"optimal"}
-        note = ", ".join(sorted(notes | ({"dominated"} if point.dominated else set())))
+        notes |= {"dominated"} if point.dominated else set()
+        notes |= {"a line has no slack"} if point.plan and point.plan.warnings else set()
+        note = ", ".join(sorted(notes))
         if not (found := point.plan):
             rows.append([point.constraints, note])
             continue
@@ -185,7 +195,7 @@ def _show_plan(found: "Plan", is_weight_given: bool) -> None:
                 str(x.vessel),
                 str(x.lines),
                 str(x.ships_per_line),
-                f"{x.speed_knots:.1f}",
+                f"{x.speed_knots:.2f}",
             ]
             for x in found.deployment.itertuples()
         ),

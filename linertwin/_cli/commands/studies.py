@@ -40,13 +40,12 @@ def study(
     """Plan the frontier, execute it many times, and write a report.
 
     With no --alpha, it solves for 0, 0.1 … 1 and for the least generalised cost. With no
-    --scenario, it runs calm, normal and a strike. A large case needs --time-limit.
+    --scenario, it runs calm, normal and a strike. Each solve gets 25 s, or --time-limit.
 
     The same command resumes a study that was stopped, and a larger --replications extends it.
     """
     kept = "A finished frontier and finished replications"
-    advice = "If planning takes too long, add --time-limit."
-    with resumable(out, overwrite, kept, advice) as progress:
+    with resumable(out, overwrite, kept) as progress:
         found = linertwin.study(
             case,
             out=out,

@@ -1,11 +1,16 @@
 import json
 import signal
+import time
 
 import pytest
 
 import linertwin
 from linertwin import Constraints, InfeasibleError, InputError
+from optimiser.frontier import sweep
 from optimiser.frontier.merging import Answer, Task, points_of
+from optimiser.model.budget import Budget
+from scenarios.base.progress import silent
+from scenarios.base.workers import Workers, tell
 from tests.support.cases import TRIANGLE, random_case, triangle
 
 
@@ -103,6 +108,44 @@ def test_the_frontier_is_the_same_for_any_number_of_workers():
     one, two = (frontier(random_case(3), workers=count, **options) for count in (1, 2))
     assert one.summary() == two.summary()
     assert [plan.fingerprint for plan in one.plans] == [plan.fingerprint for plan in two.plans]
+
+
+def test_where_optima_tie_the_frontier_does_not_depend_on_which_solve_ends_first(monkeypatch):
+    slow, _, train = TRIANGLE["vessels"]
+    case, limits = triangle(vessels=[slow, slow | {"vessel": "twin"}, train]), Constraints()
+    answers = [
+        Answer(
+            Task(case, limits, alpha),
+            linertwin.plan(case, alpha=alpha, constraints=Constraints(ships_available={idle: 0})),
+        )
+        for alpha, idle in ((0, "twin"), (0.1, "slow"))
+    ]
+    monkeypatch.setattr(sweep, "_answer", lambda task, _, start: Answer(task, start))
+    for finished in (answers, answers[::-1]):
+        status = sweep._Status(silent, 3)
+        swept = sweep._Sweep(Workers(in_process=True), sweep.Settings(), Budget(), status)
+        for answer in finished:
+            swept._add(answer)
+        swept.answer([Task(case, limits, 0, "time", 99)])
+        assert swept.plans_of(limits)[-1].lines[0].vessel == "slow"
+
+
+def test_a_long_solve_tells_how_it_is_doing_from_any_worker(monkeypatch):
+    def answer(task, settings, start, solve=sweep._answer):
+        tell((task.label, "gap 9%"))
+        time.sleep(0.3)  # longer than the sweep waits before it shows what it has heard
+        return solve(task, settings, start)
+
+    monkeypatch.setattr(sweep, "_answer", answer)
+    for workers in (1, 2):
+        shown = []
+        frontier(
+            triangle(), alphas=[0, 1], workers=workers, progress=lambda *x, to=shown: to.append(x)
+        )
+        assert any(
+            text.startswith("Planning: baseline at α") and "gap 9%" in text for text, _, _ in shown
+        )
+        assert shown[-1] == ("Planning", 2, 2)
 
 
 def test_a_start_gives_every_point_a_plan_however_short_the_time(monkeypatch):

@@ -95,7 +95,7 @@ def test_check_warns_of_demand_that_no_route_connects():
         ("ports.csv", "Hamburg,europe", "Hamburg,europe.", "two groups of ports", True),
         ("ports.csv", "Hamburg,europe", "Hamburg,europe;elbe", "separate them with |", True),
         ("ports.csv", "57.7,11.9", "11.9,57.7", "HAM to GOT (400 nm against 3,3", False),
-        ("deployment.csv", "mid-size,9", "mid-size,2", "ships a line, not 2", False),
+        ("deployment.csv", "mid-size,9", "mid-size,2", "needs more than 2 ships a line", False),
         ("deployment.csv", "feeder,1,1", "large,1,1", "draws 15 m and GOT admits 12", False),
         ("scenario.toml", '"RTM"', '"ANR"', "no port or group 'ANR'", False),
     ],
