@@ -1,11 +1,7 @@
 """The twin's checks on the China-US case, as docs/validation.md reports them.
 
-python benchmarks/twin_validation.py [PLAN.json]...
-
-Given plans, it checks only their stability verdicts.
+python benchmarks/twin_validation.py
 """
-
-import sys
 
 import pandas as pd
 
@@ -64,28 +60,11 @@ def policies(plans):
         policies=["hold", "speed-up", "slip", "omit", "reroute", "recover"],
         replications=REPLICATIONS // 4,
     )
-    measures = ["generalised_cost_per_teu", "cost_per_teu", "co2_tonnes", "on_time_share", "stable"]
-    print(batch.runs.groupby(["plan", "scenario", "policy"])[measures].mean().round(2).to_string())
-
-
-def verdicts(plans):
-    """One year's verdicts, against what the same plans do in four."""
-    shared = {"scenarios": "normal", "policies": ["recover", "hold"]}
-    keys = ["plan", "policy"]
-    first = linertwin.batch(plans, replications=REPLICATIONS, **shared)
-    weekly = linertwin.batch(plans, replications=REPLICATIONS // 4, weeks=208, **shared).weekly
-    weekly["year"] = (weekly["week"] - 1) // 52 + 1
-    days = weekly.pivot_table(index=keys, columns="year", values="days_per_teu").round(1)
-    verdict = first.verdicts.set_index(keys)[["stable", "unstable_share"]]
-    rise = first.runs.groupby(keys)["rise_days"].mean().round(1)
-    print("\nDays by year, and the verdicts on the first:")
-    print(pd.concat([days, rise, verdict], axis=1).to_string(), *first.notes, sep="\n")
+    measures = ["generalised_cost_per_teu", "cost_per_teu", "co2_tonnes", "spilled_share", "stable"]
+    print(batch.runs.groupby(["plan", "scenario", "policy"])[measures].mean().round(3).to_string())
 
 
 if __name__ == "__main__":
-    if own := sys.argv[1:]:
-        verdicts(own)
-        sys.exit()
     frontier = linertwin.frontier(constraints=["baseline", "co2-cap", "west-coast-delay"])
     calm_identity(frontier.plans)
     berths(frontier.plans)
@@ -95,4 +74,3 @@ if __name__ == "__main__":
     }
     realism(chosen)
     policies(chosen)
-    verdicts(chosen)

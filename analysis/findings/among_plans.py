@@ -41,7 +41,7 @@ def on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
     return Finding(
         f"{subject} has a generalised cost {percent(abs(excess))} "
         f"{'below' if excess < 0 else 'above'} plan when executed under {where}"
-        f"{'' if best.stable else ', and is unstable'}.",
+        f"{'' if best.stable else ', and is unstable'}{', and leaks cargo' * best.leaks}.",
         f"{promise} It delivers {number(mean.value)} USD/TEU ({interval(mean)}): "
         f"{number(best.realised('cost_per_teu').value)} USD and "
         f"{number(best.realised('days_per_teu').value, 1)} days.",

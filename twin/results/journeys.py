@@ -36,6 +36,13 @@ def in_transit_teu(records: Records) -> Floats:
     return np.cumsum(booked - delivered - spilled)[warm_up - 1 :]
 
 
+def held_up_teu(records: Records) -> Floats:
+    """That, and the week's spill for the weeks that it is charged: losing cargo is no recovery."""
+    teu_weeks = records.spills.teu * spilled_days(records) / 7
+    spilled = records.weeks.total(records.spilled_hour, teu_weeks)
+    return np.asarray(in_transit_teu(records) + np.append(0.0, spilled))
+
+
 def spilled_days(records: Records) -> Floats:
     """What each spill counts as: `rejected_days`, but never less than staying would have taken."""
     network, spills = records.network, records.spills

@@ -17,7 +17,13 @@ from twin.results import tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
 from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
-from twin.results.journeys import Journeys, in_transit_teu, weighted_mean, weighted_percentile
+from twin.results.journeys import (
+    Journeys,
+    held_up_teu,
+    in_transit_teu,
+    weighted_mean,
+    weighted_percentile,
+)
 from twin.results.records import Records
 from twin.results.undisrupted import Undisrupted
 from twin.results.verdicts import (
@@ -192,7 +198,9 @@ class Run:
     def _recovery(self) -> tuple[bool | None, float]:
         if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
             return None, math.nan
-        return recovery(self._in_transit, self._undisrupted.in_transit_teu, max(ends) / WEEK_HOURS)
+        return recovery(
+            held_up_teu(self._records), self._undisrupted.held_up_teu, max(ends) / WEEK_HOURS
+        )
 
     @property
     def recovered(self) -> bool | None:

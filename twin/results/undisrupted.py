@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from twin.results.disruption_bill import Ledger, ledger_of
-from twin.results.journeys import Journeys, in_transit_teu
+from twin.results.journeys import Journeys, held_up_teu
 from twin.results.records import Records
 from twin.results.verdicts import is_stable
 from twin.setup.draws import Floats
@@ -29,8 +29,8 @@ class Undisrupted:
         return ledger_of(self.records, self._end_week)
 
     @cached_property
-    def in_transit_teu(self) -> Floats:
-        return in_transit_teu(self.records)
+    def held_up_teu(self) -> Floats:
+        return held_up_teu(self.records)
 
     @cached_property
     def is_stable(self) -> bool:

@@ -72,16 +72,16 @@ def is_stable(
 
 
 def recovery(
-    in_transit_teu: Floats, undisrupted_teu: Floats, over_week: float
+    held_up_teu: Floats, undisrupted_teu: Floats, over_week: float
 ) -> tuple[bool | None, float]:
     """Whether a run recovered, and how many weeks after its last disruption ended.
 
-    Both series hold the cargo in the carrier's hands as each measured week starts, and at the
+    Both series hold the cargo held up as each measured week starts, and at the
     end; `undisrupted_teu` is from the same replication without its disruptions. The excess has to
     stay down on average: a dip between two waves of late ships is no recovery, and a busy week
     months later is no relapse. There is no verdict if too few weeks are left to tell.
     """
-    excess = in_transit_teu - undisrupted_teu
+    excess = held_up_teu - undisrupted_teu
     tolerance = max(_LEFT_OF_PEAK * excess.max(), _UNNOTICED * undisrupted_teu.mean(), NOTHING_TEU)
     weeks = range(math.ceil(over_week), len(excess) + 1 - _QUIET_WEEKS)
     for week in weeks:

@@ -140,7 +140,7 @@ def _show(run: "Run") -> None:
     )
     say(
         f"{run.on_time_share:.0%} of calls were on time within 24 h; "
-        f"{run.figures['blank_sailings']:.0f} sailings were blanked."
+        f"sailings blanked: {run.figures['blank_sailings']:.0f}."
     )
     if run.cost_per_teu < run.plan.cost_per_teu and run.figures["blank_sailings"]:
         say(
