@@ -12,6 +12,7 @@ from analysis.batch.result import Batch
 from analysis.batch.tables import GENERALISED as GENERALISED
 from analysis.batch.tables import KEYS
 from analysis.compare.plan_groups import Group, group_plans
+from analysis.names import PlanName, plan_names
 from analysis.statistics import Estimate, mean_interval, paired_difference
 from optimiser.frontier.points import Frontier
 from scenarios.base.errors import InputError, suggest
@@ -63,6 +64,7 @@ class Outcome:
     """One plan under one setting. `runs` has a row for each replication that ran."""
 
     name: str
+    called: PlanName
     plan: Plan
     setting: Setting
     runs: pd.DataFrame
@@ -121,6 +123,10 @@ class Outcomes:
         return group_plans(self.batch.plans, self.frontier, pairs)
 
     @cached_property
+    def names(self) -> dict[str, PlanName]:
+        return plan_names(self.batch.plans)
+
+    @cached_property
     def settings(self) -> list[Setting]:
         return [Setting(s, p) for s in self.batch.scenarios for p in self.batch.policies]
 
@@ -158,6 +164,7 @@ class Outcomes:
             usd, days = per_teu_demanded(plan, own[GENERALISED], own["days_per_teu"])
             found[name, setting] = Outcome(
                 name=name,
+                called=self.names[name],
                 plan=plan,
                 setting=setting,
                 runs=own.assign(**{USD: usd, DAYS: days}),

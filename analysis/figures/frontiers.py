@@ -24,9 +24,9 @@ from analysis.compare.outcomes import (
 )
 from analysis.compare.plan_groups import Group, same_world
 from analysis.figures import style
-from analysis.figures.labels import XY, Label, place_labels
+from analysis.figures.labels import Label, place_labels
 from analysis.figures.scales import Scale, apply_scales, scale_for
-from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, plain
+from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, XY, plain
 from analysis.statistics import Estimate
 from analysis.wording import number
 

@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from analysis.figures.style import FAINT, INK, MUTED, SMALL
+from analysis.figures.style import FAINT, INK, MUTED, SMALL, XY
 
-XY = tuple[float, float]
 Points = NDArray[np.float64]  # in pixels, one in each row
 _ANGLES = [math.radians(x) for x in (0, 180, 45, -45, 135, -135, 90, -90)]
 # Distances and penalties are in points. From `_FAR` on, a line leads to the label.

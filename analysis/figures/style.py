@@ -5,7 +5,7 @@ import io
 import re
 import textwrap
 from collections.abc import Callable, Sequence
-from typing import Any, ParamSpec
+from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib as mpl
 from matplotlib import font_manager
@@ -32,6 +32,7 @@ _WIDE_FONTS = (
     "WenQuanYi Zen Hei",
 )
 Arguments = ParamSpec("Arguments")
+XY = tuple[float, float]
 
 
 @functools.cache
@@ -66,8 +67,18 @@ def _settings() -> dict[Any, Any]:
     }
 
 
+class Tip(NamedTuple):
+    axes: Axes
+    ends: tuple[XY, XY]
+    text: str
+
+
 class Chart(Figure):
     """A figure that keeps its look whenever it is saved, and shows itself in a notebook."""
+
+    @functools.cached_property
+    def tips(self) -> list[Tip]:
+        return []
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(_settings()):
@@ -95,6 +106,12 @@ def chart(title: str, size: tuple[float, float] = (5.0, 4.5)) -> Figure:
     lines = [plain(line, 200) for part in title.split("\n") for line in wrapper.wrap(part)[:3]]
     figure.suptitle("\n".join(lines), x=0.012, ha="left", fontsize=10, fontweight="bold")
     return figure
+
+
+def hover(axes: Axes, text: str, at: XY, to: XY | None = None) -> None:
+    """What a page shows when the pointer nears a point, or the stretch from it `to` another."""
+    if isinstance(figure := axes.figure, Chart):
+        figure.tips.append(Tip(axes, (at, to or at), text))
 
 
 def plain(text: str, most: int = 28) -> str:

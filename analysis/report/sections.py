@@ -18,7 +18,16 @@ from analysis.findings.cautions import cautions
 from analysis.findings.one_plan import recovery
 from analysis.report import grids
 from analysis.report.assumptions import assumptions
-from analysis.report.blocks import Block, Cautions, Findings, Section, Text, browser_fonts, pictures
+from analysis.report.blocks import (
+    Answer,
+    Block,
+    Cautions,
+    Findings,
+    Section,
+    Text,
+    browser_fonts,
+    pictures,
+)
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
 from scenarios.base.progress import Progress, silent
@@ -35,9 +44,14 @@ def write_report(
     *,
     hardened: Hardened | None = None,
     page_command: str = "",
+    answer: Answer | None = None,
+    leading: Sequence[Section] = (),
     progress: Progress = silent,
 ) -> None:
-    """`hardened` is a separate hardening, to be shown beside the results."""
+    """`hardened` is a separate hardening, to be shown beside the results.
+
+    Results that know their own `answer` give it, with any sections that are to follow it.
+    """
     outcomes = outcomes_of(results)
     parts = {
         "Findings": _findings(outcomes, hardened),
@@ -52,7 +66,7 @@ def write_report(
         "Service": _service(outcomes),
         "Assumptions": assumptions(outcomes, page_command),
     }
-    sections = []
+    sections = list(leading)
     with browser_fonts():
         for done, (title, blocks) in enumerate(parts.items()):
             progress("Report", done, len(parts))
@@ -68,6 +82,7 @@ def write_report(
         f"{counted(int(batch.verdicts['replications'].max()), 'replication')} of "
         f"{counted(batch.manifest['weeks'], 'week')}.",
         sections,
+        answer,
     )
     progress("Report", len(parts), len(parts))
 

@@ -93,7 +93,8 @@ def hardening(study):
 
 def test_names_stay_text_in_the_page_and_its_figures(study):
     page = Page(study.report)
-    assert not {"script", "b"} & page.tags
+    assert "b" not in page.tags
+    assert study.report.read_text(encoding="utf-8").count("<script") == 1
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert all(name in page.text for name in NAMES.values())
     drawn = [text for drawing in page.drawings for text in texts(drawing)]
