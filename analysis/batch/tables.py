@@ -21,7 +21,6 @@ from twin.batch.folder import repeat_command
 from twin.batch.manifest import Manifest
 from twin.batch.records import DETAILS, places, unpack
 from twin.batch.store import Store
-from twin.results.disruption_bill import BILL_FIGURES
 from twin.results.run import FIGURES
 from twin.results.verdicts import LEAKING_SHARE, is_stable
 
@@ -38,6 +37,9 @@ _MORE_IS_BETTER = (
     "within_promise_share",
     "delivered_teu",
     "delivered_teu_per_week",
+    "revenue",
+    "profit",
+    "undisrupted_profit",
 )
 # What can be relied on even when there is no row.
 _COLUMNS = {
@@ -64,7 +66,7 @@ def with_todays_columns(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFra
     """The tables of version 0.1, in which nothing could spill and no bill was made."""
     unspilt = dict.fromkeys(("spilled_teu", "spilled_share", "leaked_share"), 0.0)
     added: dict[str, dict[str, Any]] = {
-        "runs": unspilt | dict.fromkeys(BILL_FIGURES, math.nan),
+        "runs": {key: math.nan for key in FIGURES if key not in tables["runs"]} | unspilt,
         "summary": {"leaks": False},
         "verdicts": {"leaks": False},
         "weekly": {"spilled_teu": 0.0},

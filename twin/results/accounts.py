@@ -5,15 +5,15 @@ import numpy as np
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.tariffs import CO2_ITEMS, COST_ITEMS, UNPLANNED_ITEMS, Bill, sailing_tonnes
 from twin.results.records import Records
-from twin.results.weeks import Weeks
+from twin.results.weeks import Tally
 from twin.setup.draws import Floats
 
 USD_BY_ITEM = (*COST_ITEMS, *UNPLANNED_ITEMS, "storage")
 CO2_BY_ITEM = (*CO2_ITEMS, *UNPLANNED_ITEMS)
 
 
-def weekly_bill(records: Records, weeks: Weeks) -> Bill:
-    """Each item is an array over the weeks. A leg is paid for in the week it starts."""
+def weekly_bill(records: Records, weeks: Tally) -> Bill:
+    """Each item is an array over weeks or lines. A leg is paid for in the week it starts."""
     bill = Bill(
         {item: weeks.zeros() for item in USD_BY_ITEM}, {item: weeks.zeros() for item in CO2_BY_ITEM}
     )
@@ -23,7 +23,7 @@ def weekly_bill(records: Records, weeks: Weeks) -> Bill:
     return bill
 
 
-def _run_vessels(records: Records, weeks: Weeks, bill: Bill) -> None:
+def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
     calls, stops = records.calls, records.network.calls
     hour, pro_formas = calls.hour, records.network.pro_formas
     planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
@@ -42,26 +42,28 @@ def _run_vessels(records: Records, weeks: Weeks, bill: Bill) -> None:
         as_planned = sailing_tonnes(
             tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
         )
-        hires = np.array([hire[1:] for hire in records.hires if hire.pro_forma.line.vessel == name])
-        tariff.hire(bill, weeks.spread(*hires.T) / WEEK_HOURS)
-        tariff.sail(bill, weeks.total(left, calls.distance_nm[at]), weeks.total(left, as_planned))
-        tariff.burn(bill, "speed_up_fuel", weeks.total(left, burnt - as_planned))
-        tariff.work(bill, weeks.total(hour["berthed"][at], working_hours[at]))
+        hires = [hire for hire in records.hires if hire.pro_forma.line.vessel == name]
+        hired = weeks.by(np.array([calls.line_numbers[x.pro_forma.line.name] for x in hires]))
+        tariff.hire(bill, hired.spread(*np.array([hire[1:] for hire in hires]).T) / WEEK_HOURS)
+        own = weeks.by(calls.line[at])
+        tariff.sail(bill, own.total(left, calls.distance_nm[at]), own.total(left, as_planned))
+        tariff.burn(bill, "speed_up_fuel", own.total(left, burnt - as_planned))
+        tariff.work(bill, own.total(hour["berthed"][at], working_hours[at]))
         if tariff.vessel.idle_tonnes_per_hour:
             arrived, end = hour["arrived"][at], hour["departed"][at]
             start = np.minimum(arrived + entry_hours[at] * calls.has_leg[at], end)
-            tariff.idle(bill, entry_item, weeks.spread(arrived, start))
+            tariff.idle(bill, entry_item, own.spread(arrived, start))
             # Off the port or in it, neither entering as planned nor being worked.
             idle_share = 1 - working_hours[at] / np.maximum(end - start, 1e-9)
-            tariff.wait(bill, weeks.spread(start, end, idle_share.clip(0)))
+            tariff.wait(bill, own.spread(start, end, idle_share.clip(0)))
 
 
-def _pay_dues(records: Records, weeks: Weeks, bill: Bill) -> None:
+def _pay_dues(records: Records, weeks: Tally, bill: Bill) -> None:
     calls, stops, rides = records.calls, records.network.calls, records.rides
     left, berthed = calls.hour["left"], calls.hour["berthed"]
 
     def pay(item: str, hours: Floats, usd: Floats) -> None:
-        bill.charge(item, weeks.total(hours, usd))
+        bill.charge(item, weeks.by(calls.line).total(hours, usd))
 
     aboard, _, _ = records.on_board(rides.teu)
     pay("calls", berthed, calls.of_stop(s.call.call_usd for s in stops) * ~calls.omitted)
@@ -85,7 +87,7 @@ def _pay_dues(records: Records, weeks: Weeks, bill: Bill) -> None:
     )
 
 
-def _pay_storage(records: Records, weeks: Weeks, bill: Bill) -> None:
+def _pay_storage(records: Records, weeks: Tally, bill: Bill) -> None:
     """At its origin, cargo's time ashore counts from the departure that it was booked on."""
     ports = records.everyday.items()
     hour_usd = {port: (terms.storage_usd_per_teu_day or 0.0) / 24 for port, terms in ports}

@@ -33,6 +33,10 @@ class Calls:
         self.first_rows = np.cumsum([0, *counts])
         self.vessel = np.repeat(np.arange(len(fleet)), counts)
         self.stop = log["call"]
+        self.line_numbers = {line.name: n for n, line in enumerate(world.network.plan.lines)}
+        self.line: Ints = np.array([self.line_numbers[s.pro_forma.line.name] for s in stops])[
+            self.stop
+        ]
         self.omitted = log["omitted"] > 0
         self.speed_knots = log["speed_knots"]
         self.way = log["way"]

@@ -13,7 +13,7 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.scenario import Scenario
 from scenarios.inputs.tariffs import Bill, generalised_cost_per_teu
 from scenarios.plans.plan import MEASURES
-from twin.results import tables
+from twin.results import money, tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
 from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TABLES = ("weekly", "by_pair", "by_line", "by_port")
+# What is also given as it would have been without the disruptions.
+_BOTH_WAYS = (*MEASURES, "profit")
 FIGURES = (
     *MEASURES,
     "co2_tonnes_per_teu",
@@ -64,6 +66,10 @@ FIGURES = (
     "recovered",
     "weeks_to_recover",
     *BILL_FIGURES,
+    "revenue",
+    "cost",
+    "profit",
+    *(f"undisrupted_{measure}" for measure in _BOTH_WAYS),
 )
 
 
@@ -149,6 +155,27 @@ class Run:
         punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
         return float(punctual.sum() / (sum(weekly) * self.weeks))
 
+    @property
+    def cost(self) -> float:
+        """Operating cost in USD a week."""
+        return sum(self.cost_by_item.values())
+
+    @cached_property
+    def revenue(self) -> float:
+        """Freight on the cargo delivered, in USD a week; NaN if the case gives no revenue."""
+        return money.revenue(self._records)
+
+    @property
+    def profit(self) -> float:
+        """Revenue less cost and penalties, in USD a week."""
+        return self.revenue - self.cost - money.penalties(self._records)
+
+    def _without_disruptions(self) -> "Run":
+        if (records := self._undisrupted.records) is self._records:
+            return self
+        labels = self.scenario, self.policy, self.seed, self.replication
+        return Run(records, *labels, self._undisrupted, self._make_disruption_bill)
+
     @cached_property
     def _disruption_bill(self) -> DisruptionBill:
         """It takes a second run, so it is made only if asked for."""
@@ -224,6 +251,7 @@ class Run:
         weekly_teu = float(self._delivered.mean())
         promised_teu = journeys.teu * np.isfinite(journeys.promised_days)
         omitted = records.calls.omitted & tables.measured(records, records.calls.hour["berthed"])
+        usual = self._without_disruptions()
         return {
             **{measure: getattr(self, measure) for measure in MEASURES},
             "co2_tonnes_per_teu": self.co2_tonnes / (weekly_teu or math.nan),
@@ -246,6 +274,8 @@ class Run:
             "recovered": math.nan if self.recovered is None else float(self.recovered),
             "weeks_to_recover": self.weeks_to_recover,
             **self._disruption_bill.figures,
+            **{key: getattr(self, key) for key in ("revenue", "cost", "profit")},
+            **{f"undisrupted_{key}": getattr(usual, key) for key in _BOTH_WAYS},
         }
 
     @property
@@ -319,8 +349,8 @@ class Run:
 
     @cached_property
     def by_line(self) -> "pd.DataFrame":
-        """Punctuality, mean load on the fullest leg, blank sailings and omitted calls."""
-        return tables.by_line(self._records)
+        """Punctuality, mean load on the fullest leg, blank sailings, and a week's money."""
+        return tables.by_line(self._records).assign(**money.by_line(self._records))
 
     @cached_property
     def by_port(self) -> "pd.DataFrame":
