@@ -73,7 +73,7 @@ def _revenue_by_pair(records: Records) -> Floats:
         return np.full(len(demand), math.nan)
     delivered = rides.teu * records.is_delivered * measured(records, records.landed_hour)
     teu = np.bincount(rides.pair, delivered, len(demand)) / records.horizon.weeks
-    return teu * np.array([each.revenue_usd_per_teu or 0.0 for each in demand])
+    return np.asarray(teu * [each.revenue_usd_per_teu or 0.0 for each in demand])
 
 
 def _revenue_by_line(records: Records, count: int) -> Floats:
