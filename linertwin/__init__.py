@@ -23,6 +23,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from linertwin import figures, tables
     from linertwin._api.batches import batch
     from linertwin._api.calibrating import calibrate
+    from linertwin._api.forecasting import pro_forma
     from linertwin._api.hardening import harden
     from linertwin._api.inputs import (
         Checked,
@@ -59,6 +60,7 @@ _HOMES = {
     "analysis.study": ("Study", "load_study"),
     "linertwin._api.batches": ("batch",),
     "linertwin._api.calibrating": ("calibrate",),
+    "linertwin._api.forecasting": ("pro_forma",),
     "linertwin._api.hardening": ("harden",),
     "linertwin._api.inputs": (
         "Checked",
@@ -127,6 +129,7 @@ __all__ = [
     "load_scenario",
     "load_study",
     "plan",
+    "pro_forma",
     "report",
     "reproduce",
     "simulate",

@@ -100,16 +100,17 @@ class PaperForm:
         self._ships[rotation.vessel.vessel].append(ships)
         most_hours = self._case.settings.max_round_trip_weeks * WEEK_HOURS
         block.rows.add(rotation.cycle_hours(1) * ships <= most_hours * deployed)  # [9]
+        handling = (rotation.ride_cycle_hours(i, i) / 2 * teu for i, teu in enumerate(moves))
         block.rows.add(  # [10]
             rotation.cycle_hours(1) * ships + max(most_hours, rotation.fixed_hours) * (1 - deployed)
-            >= rotation.fixed_hours + rotation.cycle_hours_per_teu / 2 * sum(moves)
+            >= rotation.fixed_hours + sum(handling)
         )
-        voyage, hire, move = rotation.line_bill(0), Bill(), Bill()
+        voyage, hire = rotation.line_bill(0), Bill()
         rotation.tariff.hire(hire, 1)
-        rotation.tariff.work(move, rotation.vessel.handling_hours_per_teu)
         terms["usd"] += [voyage.total_usd * deployed, hire.total_usd * ships]  # [7]
         terms["co2_tonnes"].append(voyage.total_co2_tonnes * deployed)  # [27]
         for i, call in enumerate(rotation.calls):
+            rotation.tariff.work(move := Bill(), call.hours_per_teu)
             block.rows.add(loads[i] <= rotation.usable_teu * deployed)  # [11]
             block.rows.add(moves[i] <= 2 * rotation.usable_teu * deployed)  # [14]
             block.rows.add(moves[i] + 2 * largest * (1 - deployed) >= handled[i])  # [15]

@@ -14,7 +14,13 @@ from optimiser.model.menu import Menu
 from optimiser.model.milp import HIGHS, Model, Problem
 from optimiser.model.solution import as_plan
 from optimiser.search.branching import TIED
-from optimiser.search.deployments import deployment_of, services_of, started, within_limits
+from optimiser.search.deployments import (
+    deployment_of,
+    missed_windows,
+    services_of,
+    started,
+    within_limits,
+)
 from optimiser.search.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.search.finishing import polished
 from optimiser.search.lines import EVERYWHERE, Result, better, relative_gap, route_cargo
@@ -24,7 +30,7 @@ from scenarios.base.errors import InfeasibleError, LinertwinError
 from scenarios.base.workers import stop_requested
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
-from scenarios.inputs.service import Service
+from scenarios.inputs.service import Service, TimedService
 from scenarios.plans.audit import audit
 from scenarios.plans.plan import Plan, Solve, Status
 from scenarios.plans.services import obstacles, service_problems
@@ -206,6 +212,9 @@ def _given(
     diagnose: bool,
 ) -> Result:
     case, constraints = problem.case, problem.constraints
+    timed = [service for service in services if isinstance(service, TimedService)]
+    if found := list(service_problems(case, constraints, timed)):
+        raise cannot_run(found)
     if any(service_problems(case, constraints, services)):
         short = short_lines(problem, services, goal)
         raise cannot_run([*obstacles(case, constraints, services), *short])
@@ -221,7 +230,7 @@ def _given(
         return route_cargo(problem, mended, goal, budget.with_grace())
     if not diagnose:
         raise InfeasibleError(NO_PLAN)
-    if short := short_lines(problem, services, goal):
+    if short := missed_windows(problem, services, goal) or short_lines(problem, services, goal):
         raise cannot_run(short)
     reason = explain(problem, lambda other: route_cargo(problem, lines, other, budget), given=True)
     if free and goal.limits:

@@ -16,7 +16,7 @@ from analysis.statistics import (
 )
 from analysis.wording import listed
 from scenarios.plans.plan import MEASURES, Plan
-from twin.results.verdicts import FEWEST_WEEKS, LEAKING_SHARE, NOTHING_TEU
+from twin.results.verdicts import FEWEST_WEEKS, LEAKING_SHARE, NOTHING_TEU, odd_weeks
 
 # A stable plan's rise in transit time is worth a word from this share of its level.
 _CREEP = 0.02
@@ -61,6 +61,8 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
             "is below plan. A voyage that is not sailed saves money while its cargo waits, so "
             "judge by generalised cost."
         )
+    plans = batch.plans.values()
+    yield from dict.fromkeys(x for plan in plans for x in odd_weeks(plan, batch.manifest["weeks"]))
     if batch.manifest["weeks"] < FEWEST_WEEKS:
         yield f"With under {FEWEST_WEEKS} weeks, the stability verdicts are weak."
     if len(ran) and (fewest := ran["replications"].min()) < TAIL_REPLICATIONS:

@@ -71,7 +71,7 @@ def _connections(plan: Plan) -> list[tuple[int, int, float, float, float]]:
             line, rotation = plan.lines[first], rotations[first]
             ready = (
                 line.timetable[ride.board].depart_hour
-                + departure * rotation.vessel.headway_hours
+                + departure * rotation.headway_hours
                 + timetabled_ride_hours(
                     line, rotation.cycle_hours(line.ships), ride.board, ride.leave
                 )
@@ -80,7 +80,7 @@ def _connections(plan: Plan) -> list[tuple[int, int, float, float, float]]:
                 + plan.constraints.connection_margin_hours
             )
             spare = plan.lines[second].timetable[onward.board].load_hour - ready + 1e-7
-            headway = rotations[second].vessel.headway_hours
+            headway = rotations[second].headway_hours
             connections.append((first, second, itinerary.teu_per_week, spare, headway))
             departure = 0
     return connections

@@ -170,7 +170,7 @@ class Search:
     def _steps(self, recipe: Constraints) -> Iterator[dict[str, RouteBuffers]]:
         plan, capacity = self.best.plan, dict[str, float]()
         for line in plan.lines:
-            teu = plan.case.vessel[line.vessel].weekly_capacity_teu
+            teu = line.rotation(plan.case, plan.constraints).weekly_capacity_teu
             capacity[line.route] = capacity.get(line.route, 0.0) + teu
         for name in sorted(capacity, key=lambda name: -capacity[name])[:_MOST_ROUTES]:
             route, own = plan.case.route[name], recipe.routes.get(name, RouteBuffers())

@@ -118,7 +118,7 @@ def _handled_shares(plan: Plan) -> tuple[_Shares, _Shares]:
     capacity: defaultdict[str, float] = defaultdict(float)
     moved: defaultdict[tuple[bool, str, int], float] = defaultdict(float)
     for line in plan.lines:
-        capacity[line.route] += case.vessel[line.vessel].weekly_capacity_teu
+        capacity[line.route] += line.rotation(case, plan.constraints).weekly_capacity_teu
         for (board, leave), teu in flows[line.name].items():
             moved[True, line.route, board] += teu
             moved[False, line.route, leave] += teu

@@ -12,6 +12,7 @@ from typer.core import TyperArgument, TyperCommand
 from linertwin._cli.commands import (
     batches,
     calibrating,
+    forecasting,
     hardening,
     inputs,
     planning,
@@ -75,6 +76,7 @@ def build_app() -> typer.Typer:
         "simulate": simulating.simulate,
         "batch": batches.batch,
         "harden": hardening.harden,
+        "pro-forma": forecasting.pro_forma,
         "report": reports.report,
         "reproduce": reports.reproduce,
         "list": inputs.list_bundled,

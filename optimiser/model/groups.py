@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from optimiser.model.speeds import Band
 from scenarios.plans.rotation import Rotation
+from scenarios.plans.windows import Windows
 
 
 class RideTerms(NamedTuple):
@@ -19,9 +20,13 @@ class RideTerms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """A vessel type on a route at one speed, with its coefficients worked out once."""
+    """A vessel type on a route at one speed, with its coefficients worked out once.
+
+    A given line may have `windows` of its own to keep.
+    """
 
     rotation: Rotation
+    windows: Windows | None = None
 
     @property
     def key(self) -> tuple[str, str, float]:

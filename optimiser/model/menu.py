@@ -37,7 +37,7 @@ class Menu:
             for vessel in case.vessels if route.max_lines else ():
                 with suppress(CannotRunError):
                     fastest = at_top_speed(case, constraints, route, vessel)
-                    offer = _Offer(fastest, constraints.most_ships(case, vessel), goal)
+                    offer = _Offer(fastest, constraints.most_ships(case, route, vessel), goal)
                     self._offers[route.route, vessel.vessel] = offer
 
     def bounding(self) -> list[Group]:

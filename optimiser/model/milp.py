@@ -24,6 +24,7 @@ Terms = list[tuple[float, Any]]  # (coefficient, variable)
 _ROWS = (
     "leg_capacity",
     "weekly_cycle",
+    "berth_window",
     "speed_mix",
     "mean_load",
     "least_slack",
@@ -177,7 +178,13 @@ class Model:
                 on_leg[leg].append((1, flow))
         for terms in on_leg:
             block.leg_capacity.add(self._sum(terms) <= 0)
-        handling = [(rotation.cycle_hours_per_teu, flow) for flow in flows]
+        for limit in option.windows.work_limits(rotation) if option.windows else ():
+            moved = [
+                (1, x) for ride, x in zip(option.rides, flows, strict=True) if limit.moves(*ride)
+            ]
+            block.berth_window.add(self._sum([*moved, (-limit.teu, self.lines[first])]) <= 0)
+        hours = (rotation.ride_cycle_hours(*ride) for ride in option.rides)
+        handling = list(zip(hours, flows, strict=True))
         if first.band:
             at_corners = [
                 (group, corner, lines)
@@ -318,7 +325,7 @@ def _from_the_top(
 
 def _cycle_counts(group: Group, goal: Goal) -> bool:
     """Whether cargo can make a line late, or else takes slack that the goal cares about."""
-    if goal.spreads_slack and group.rotation.cycle_hours_per_teu:
+    if group.option.windows or (goal.spreads_slack and group.rotation.cycle_hours_per_teu):
         return True
     return group.ships < group.option.ships_for_any_cargo
 

@@ -129,12 +129,18 @@ def as_plan(problem: Problem, solution: Solution, name: str, alpha: float) -> Pl
     lines, flows, numbered = [], [], Counter[str]()
     for group in sorted(solution.deployment, key=order):
         route, vessel, speed = group.option.key
+        rotation, windows, carried = group.rotation, group.option.windows, solution.flows[group]
+        own: dict[str, Any] = {"ships": group.ships, "leg_knots": rotation.own_knots}
+        if windows:
+            own["timetable"] = windows.timetable(rotation, carried)
         for _ in range(solution.deployment[group]):
             numbered[route] += 1
             label = f"{route[:190]}-{numbered[route]}"
-            ships = group.ships
-            lines.append(
-                Line(name=label, route=route, vessel=vessel, ships=ships, speed_knots=speed)
-            )
-            flows.append(solution.flows[group])
-    return assemble(name, alpha, problem.case, problem.constraints, lines, flows, solution.paths)
+            lines.append(Line(name=label, route=route, vessel=vessel, speed_knots=speed, **own))
+            flows.append(carried)
+    case, constraints, kept = (
+        problem.case,
+        problem.constraints,
+        {x.name for x in lines if x.timetable},
+    )
+    return assemble(name, alpha, case, constraints, lines, flows, solution.paths, kept=kept)

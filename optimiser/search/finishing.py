@@ -40,7 +40,7 @@ def trimmed(solution: Solution) -> Solution:
     carried: defaultdict[Group, RideFlows] = defaultdict(lambda: defaultdict(float))
     for group, lines in solution.deployment.items():
         saved.add(group.rotation.line_bill(group.ships), lines)
-        if load := sum(solution.flows[group].values()):
+        if load := group.rotation.handled_teu(solution.flows[group]):
             lean = Group(group.option, min(group.ships, group.rotation.ships_for(load)))
             saved.add(lean.rotation.line_bill(lean.ships), -lines)
             kept[lean] += lines

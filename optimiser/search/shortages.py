@@ -34,7 +34,8 @@ def short_lines(problem: Problem, services: Sequence[Service], goal: Goal) -> li
         return route_cargo(problem, lines, aim, Budget()).best
 
     def load(solution: Solution, service: Service, ships: int) -> float:
-        return sum(solution.flows[Group(options[service], ships)].values())
+        group = Group(options[service], ships)
+        return group.rotation.handled_teu(solution.flows[group])
 
     given = {service: service.ships_per_line for service in options}
     least = {x: max(given[x], option.rotation.ships_for(0)) for x, option in options.items()}

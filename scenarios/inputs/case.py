@@ -5,13 +5,25 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from scenarios.base.schema import WEEK_HOURS, Amount, Count, Frozen, Name, Number, Positive, about
+from scenarios.base.schema import (
+    WEEK_HOURS,
+    Amount,
+    Count,
+    Extended,
+    Frozen,
+    Name,
+    Number,
+    Positive,
+    about,
+)
 
 Mode = Literal["sea", "rail"]
 
 
-class Port(Frozen):
-    """A seaport or a rail ramp. Entry, stay, call charges, draft and berths concern ships only."""
+class Port(Extended):
+    """A seaport or a rail ramp. Entry, stay, cranes, dues, draft and berths concern ships only."""
+
+    added = ("crane_teu_per_hour",)
 
     port: Name = about("Code that the other tables use; a UN/LOCODE also gives its place")
     name: str = about("Full name, for reports", default="")
@@ -44,6 +56,12 @@ class Port(Frozen):
     draft_m: Positive | None = about("Deepest ship admitted; blank is no limit", "m", default=None)
     berths: Annotated[Count, Field(ge=1)] | None = about(
         "Ships that can be worked at once; blank is no limit", default=None
+    )
+    crane_teu_per_hour: Positive | None = about(
+        "What all the cranes on one ship move. A ship is worked at the slower of this and its "
+        "type's own rate; blank leaves it to the type",
+        "TEU/h",
+        default=None,
     )
 
 
@@ -89,7 +107,8 @@ class VesselType(Frozen):
     handling_hours_per_teu: Amount = about("Time to load or discharge", "h/TEU", default=0.0)
     draft_m: Positive | None = about("Draft; blank fits everywhere", "m", default=None)
     departures_per_week: Annotated[Count, Field(ge=1, le=168)] = about(
-        "Evenly spaced departures that make up one weekly line", default=1
+        "Evenly spaced departures that make up a line, in a week or its route's headway",
+        default=1,
     )
     available: Count | None = about("Vessels in the fleet; blank is no limit", default=None)
 
@@ -102,18 +121,31 @@ class VesselType(Frozen):
         return self.capacity_teu * self.departures_per_week
 
 
-class Route(Frozen):
+class Route(Extended):
     """A cyclic rotation of calls. After the last call it returns to the first."""
+
+    added = ("headway_days",)
 
     route: Name = about("Name of the route")
     mode: Mode = about("sea or rail", default="sea")
     calls: tuple[Name, ...] = about(
         "Ports in order; a port may appear twice", min_length=2, max_length=60
     )
-    max_lines: Count = about("Most weekly lines on the route", default=20)
+    max_lines: Count = about("Most lines on the route", default=20)
     max_capacity_teu: Positive | None = about(
         "Largest vessel admitted; blank is no limit", "TEU", default=None
     )
+    headway_days: Annotated[Number, Field(ge=1, le=91)] = about(
+        "From one sailing of a line to the next: 14 is fortnightly", "days", default=7.0
+    )
+
+    @property
+    def period_hours(self) -> float:
+        """After this long a line's timetable repeats."""
+        return 24 * self.headway_days
+
+    def departures_per_week(self, vessel: VesselType) -> float:
+        return vessel.departures_per_week * (WEEK_HOURS / self.period_hours)
 
     @property
     def hops(self) -> list[tuple[str, str]]:
@@ -152,13 +184,18 @@ class Leg(Frozen):
         return Leg.model_construct(**(vars(self) | turned))
 
 
-class CanalFee(Frozen):
+class CanalFee(Extended):
     """What a vessel type or class pays for a canal. One with no row cannot use the canal."""
+
+    added = ("transit_hours",)
 
     canal: Name = about("Name that legs use")
     vessel: Name = about("A vessel type or class")
     transit_usd: Amount = about("Fee for a transit", "USD")
     cargo_usd_per_teu: Amount = about("Fee for the cargo on board", "USD/TEU", default=0.0)
+    transit_hours: Amount = about(
+        "What a transit adds to sailing the leg: convoy, locks and slow passage", "h", default=0.0
+    )
 
 
 class Demand(Frozen):

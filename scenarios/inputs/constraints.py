@@ -121,14 +121,15 @@ class Constraints(Frozen):
             limits[name] = min(most, limits.get(name, most))
         return limits
 
-    def most_ships(self, case: Case, vessel: VesselType) -> int:
+    def most_ships(self, case: Case, route: Route, vessel: VesselType) -> int:
         """The most vessels that one line can have: the longest cycle, within the fleet."""
         fleets = [
             most
             for name, most in self.fleet_limits(case).items()
             if vessel.vessel in case.vessels_named[name]
         ]
-        return min([case.settings.max_round_trip_weeks * vessel.departures_per_week, *fleets])
+        longest = case.settings.max_round_trip_weeks * route.departures_per_week(vessel)
+        return min([int(longest + 1e-9), *fleets])
 
     def problems(self, case: Case) -> Iterator[str]:
         """Whatever this set names that the case does not have."""

@@ -31,9 +31,11 @@ def sailing_tonnes(vessel: VesselType, speed_knots: Quantity, hours: Quantity) -
     return vessel.fuel_tonnes_per_hour * ratio**vessel.fuel_exponent * hours
 
 
-def working_hours(vessel: VesselType, stay_hours: float, teu: float) -> float:
-    """Time to discharge, or to load. Each of the two takes half of a port's fixed stay."""
-    return stay_hours / 2 + vessel.handling_hours_per_teu * teu
+def handling_hours_per_teu(port: Port, vessel: VesselType) -> float:
+    """A ship is worked as fast as both it and the port's cranes allow."""
+    if vessel.mode != "sea" or port.crane_teu_per_hour is None:
+        return vessel.handling_hours_per_teu
+    return max(vessel.handling_hours_per_teu, 1 / port.crane_teu_per_hour)
 
 
 def call_usd(port: Port, vessel: VesselType) -> float:

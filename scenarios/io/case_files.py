@@ -36,6 +36,7 @@ _ALIASES = {
     "max_speed_knots": "top_speed_knots",
     "draught_m": "draft_m",
     "rotation": "calls",
+    "frequency_days": "headway_days",
     "nm": "distance_nm",
     **dict.fromkeys(("locode", "unlocode"), "port"),
     **dict.fromkeys(("from", "pol"), "origin"),

@@ -11,12 +11,13 @@ from scenarios.base.errors import InputError
 from scenarios.base.files import check_free, check_free_folder, write_text
 from scenarios.base.schema import Frozen, default_of, unit_of
 from scenarios.inputs.case import Case
-from scenarios.inputs.service import Service
+from scenarios.inputs.service import Service, TimedService, WindowColumns
 from scenarios.io.bundled import SETTINGS_FILE
 from scenarios.io.case_files import FORMAT_VERSION, TABLES, SettingsFile
 from scenarios.sheets.exports import write_csv_rows, write_workbook_rows
 from scenarios.sheets.records import join_list, split_list
 from scenarios.sheets.tables import text_of
+from scenarios.sheets.weekdays import written
 from scenarios.sheets.workbooks import is_workbook
 
 NOTES_SHEET = "notes"
@@ -35,7 +36,7 @@ def write_case(
     """Write a folder, or a workbook if `out` ends in .xlsx. `remarks` are lines for the reader."""
     tables = {name: rows_of(model, getattr(case, name)) for name, model in TABLES.items()}
     if services:
-        tables["deployment"] = rows_of(Service, services)
+        tables["deployment"] = deployment_rows(case, services)
     settings = case.settings.model_dump() | {"format_version": FORMAT_VERSION}
     if is_workbook(out):
         _write_workbook(settings, tables, remarks, out)
@@ -79,6 +80,23 @@ def _meaning(field: FieldInfo) -> str:
 def rows_of(model: type[Frozen], records: Sequence[Frozen]) -> list[list[Any]]:
     columns = list(model.model_fields)
     return [columns, *([_cell(c, getattr(record, c)) for c in columns] for record in records)]
+
+
+def deployment_rows(case: Case, services: Sequence[Service]) -> list[list[Any]]:
+    """A row for each service, or for each call of one that has berth windows."""
+    header, *plain = rows_of(Service, services)
+    if not any(isinstance(service, TimedService) for service in services):
+        return [header, *plain]
+    rows = [[*header, *WindowColumns.model_fields]]
+    for service, row in zip(services, plain, strict=True):
+        if not isinstance(service, TimedService):
+            rows.append(row + [None] * len(WindowColumns.model_fields))
+            continue
+        for port, window in zip(case.route[service.route].calls, service.windows, strict=True):
+            row[header.index("speed_knots")] = _cell("speed_knots", window.speed_knots)
+            hours = window.berth_hour, window.load_hour, window.depart_hour
+            rows.append([*row, port, *(None if x is None else written(x) for x in hours)])
+    return rows
 
 
 def _cell(column: str, value: object) -> object:

@@ -1,6 +1,6 @@
 """Completing a plan from its lines and flows: timetables, itineraries and predicted figures."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
@@ -20,9 +20,14 @@ def assemble(
     flows: Sequence[RideFlows],
     paths: PortPaths,
     phases: Sequence[float] | None = None,
+    kept: Collection[str] = (),
 ) -> Plan:
-    """`flows` and `phases` have one entry for each line. The caller adds how it was solved."""
-    timed = with_timetables(case, constraints, lines, flows, phases)
+    """`flows` and `phases` have one entry for each line. The caller adds how it was solved.
+
+    The lines named in `kept` keep the timetables that they have.
+    """
+    fresh = with_timetables(case, constraints, lines, flows, phases)
+    timed = [own if own.name in kept else x for own, x in zip(lines, fresh, strict=True)]
     itineraries = book(case, constraints, timed, flows, paths)
     return Plan(
         name=name,

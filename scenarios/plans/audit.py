@@ -50,9 +50,13 @@ def _line_references(case: Case, constraints: Constraints, lines: Sequence[Line]
             yield f"lines: {count} lines are named '{name}'. Give each its own name."
     can_run = set()
     for line in lines:
+        place = f"line '{line.name}'"
+        route = case.route.get(line.route)
+        if route and len(line.leg_knots) not in (0, len(route.calls)):
+            yield f"{place}: leg_knots needs one speed for each of its {len(route.calls)} legs."
+            continue
         if (line.route, line.vessel) in can_run:
             continue
-        place = f"line '{line.name}'"
         missing = [
             *unknown(place, [line.route], case.route, "route"),
             *unknown(place, [line.vessel], case.vessel, "vessel type"),
@@ -110,9 +114,16 @@ def _lines(plan: Plan) -> Iterator[str]:
 
 def _service(case: Case, line: Line, rotation: Rotation, flows: RideFlows) -> Iterator[str]:
     lowest, highest = rotation.constraints.planned_speeds_of(rotation.vessel)
-    if _exceeds(lowest, line.speed_knots) or _exceeds(line.speed_knots, highest):
-        speeds = f"{lowest:g}" if lowest == highest else f"{lowest:g} to {highest:g}"
-        yield f"speed_knots is {line.speed_knots:g}, but '{line.vessel}' is planned at {speeds}."
+    for knots in dict.fromkeys(rotation.leg_knots):
+        if _exceeds(lowest, knots) or _exceeds(knots, highest):
+            speeds = f"{lowest:g}" if lowest == highest else f"{lowest:g} to {highest:g}"
+            field = "leg_knots has" if line.leg_knots else "speed_knots is"
+            yield f"{field} {knots:g}, but '{line.vessel}' is planned at {speeds}."
+    if abs(line.speed_knots - rotation.speed_knots) > 1e-4:
+        yield (
+            f"speed_knots is {line.speed_knots:g}, but its leg_knots have a mean of "
+            f"{rotation.speed_knots:.5f}. Make them agree, or delete leg_knots."
+        )
     cycle, most_weeks = rotation.cycle_hours(line.ships), case.settings.max_round_trip_weeks
     if _exceeds(cycle, most_weeks * WEEK_HOURS):
         yield f"its cycle exceeds the case's {most_weeks} weeks. Give it fewer ships."
@@ -139,8 +150,9 @@ def _timetable(line: Line, rotation: Rotation, flows: RideFlows) -> Iterator[str
     if tuple(stop.port for stop in stops) != rotation.route.calls:
         yield f"the timetable does not list the calls of route '{line.route}' in order. {_RETIME}"
         return
-    if stops[0].berth_hour > WEEK_HOURS:
-        yield f"the first berth_hour must lie within a week of {WEEK_HOURS:g} h. {_RETIME}"
+    if stops[0].berth_hour > (period := max(WEEK_HOURS, rotation.route.period_hours)):
+        span = "a week" if period == WEEK_HOURS else "its headway"
+        yield f"the first berth_hour must lie within {span} of {period:g} h. {_RETIME}"
     windows = [stop.berth_hour for stop in stops[1:]]
     windows.append(stops[0].berth_hour + rotation.cycle_hours(line.ships))
     for call, (off, on) in enumerate(working_windows(rotation, flows)):

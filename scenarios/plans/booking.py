@@ -31,6 +31,7 @@ class _Option(NamedTuple):
     load_hour: float
     ashore_hours: float  # from loading to the end of discharge
     departures: int
+    headway_hours: float
 
 
 class _Part(NamedTuple):
@@ -97,6 +98,7 @@ def _options(
                     load_hour=stop.load_hour,
                     ashore_hours=stop.depart_hour - stop.load_hour + hours + windows[leave][0],
                     departures=rotation.vessel.departures_per_week,
+                    headway_hours=rotation.headway_hours,
                 )
             )
     return options
@@ -113,7 +115,7 @@ def _first_parts(options: list[_Option]) -> list[_Part]:
             option.teu / option.departures,
             departure,
             (option.ride,),
-            option.load_hour + departure * WEEK_HOURS / option.departures + option.ashore_hours,
+            option.load_hour + departure * option.headway_hours + option.ashore_hours,
         )
         for option in options
         for departure in range(option.departures)
@@ -150,7 +152,7 @@ def _match(
                 continue
             option = options[index]
             teu = min(left, room) if index + 1 < len(options) else left
-            wait = (option.load_hour - ready) % (WEEK_HOURS / option.departures)
+            wait = (option.load_hour - ready) % option.headway_hours
             rides = (*part.rides, option.ride)
             onward.append(_Part(teu, part.departure, rides, ready + wait + option.ashore_hours))
             waiting += teu * wait

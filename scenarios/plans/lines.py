@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from scenarios.base.schema import Amount, Count, Frozen, Name, Positive
+from scenarios.base.schema import Amount, Count, Extended, Frozen, Name, Positive
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
 from scenarios.plans.rotation import Rotation, rotation_of
@@ -24,26 +24,35 @@ class Stop(Frozen):
     depart_hour: Amount
 
 
-class Line(Frozen):
-    """One weekly service on a route. `ships` counts its vessels, be they ships or trains."""
+class Line(Extended):
+    """One regular service on a route. `ships` counts its vessels, be they ships or trains.
+
+    `leg_knots` has the speed of the leg from each call, where those differ. `speed_knots` is then
+    their mean.
+    """
+
+    added = ("leg_knots",)
 
     name: Name
     route: Name
     vessel: Name
     ships: Annotated[Count, Field(ge=1)]
     speed_knots: Positive
+    leg_knots: tuple[Positive, ...] = ()
     timetable: tuple[Stop, ...] = ()
 
     def rotation(self, case: Case, constraints: Constraints) -> Rotation:
         route, vessel = case.route[self.route], case.vessel[self.vessel]
-        return rotation_of(case, constraints, route, vessel, self.speed_knots)
+        rotation = rotation_of(case, constraints, route, vessel, self.speed_knots)
+        return rotation.at_leg_speeds(self.leg_knots) if self.leg_knots else rotation
 
 
 def rotations_of(case: Case, constraints: Constraints, lines: Sequence[Line]) -> list[Rotation]:
     """Each line's rotation. Lines that are alike share one."""
-    alike = {(line.route, line.vessel, line.speed_knots): line for line in lines}
+    keys = [(line.route, line.vessel, line.speed_knots, line.leg_knots) for line in lines]
+    alike = dict(zip(keys, lines, strict=True))
     rotations = {key: line.rotation(case, constraints) for key, line in alike.items()}
-    return [rotations[line.route, line.vessel, line.speed_knots] for line in lines]
+    return [rotations[key] for key in keys]
 
 
 class Ride(Frozen):

@@ -174,7 +174,7 @@ class Plan(Frozen):
             loads = leg_loads(rotation, flows[line.name])
             for call, (stop, teu) in enumerate(zip(line.timetable, loads, strict=True)):
                 hours = stop.berth_hour, stop.load_hour, stop.depart_hour
-                share = teu / rotation.vessel.weekly_capacity_teu
+                share = teu / rotation.weekly_capacity_teu
                 rows.append((line.name, line.route, call, stop.port, *hours, teu, share))
         columns = "line route call port berth_hour load_hour depart_hour load_teu load_factor"
         return _frame(rows, columns)

@@ -1,14 +1,14 @@
 """A route as one vessel type runs it: its legs, hours and costs in the static model."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scenarios.base.errors import InputError
 from scenarios.inputs.case import CanalFee, Case, Port, Route, VesselType
 from scenarios.inputs.constraints import Constraints
-from scenarios.inputs.tariffs import Bill, Tariff, call_usd, sailing_tonnes, working_hours
+from scenarios.inputs.tariffs import Bill, Tariff, call_usd, handling_hours_per_teu, sailing_tonnes
 
 # A speed that closes the week exactly must not cost a ship more through rounding.
 _HOURS_TOLERANCE = 1e-7
@@ -30,6 +30,12 @@ class Call:
     canals: tuple[str, ...]
     canal_usd: float
     canal_usd_per_teu: float
+    canal_hours: float
+    hours_per_teu: float  # to load one here, or to discharge one
+
+    def working_hours(self, teu: float) -> float:
+        """Time to discharge, or to load. Each of the two takes half of a port's fixed stay."""
+        return self.stay_hours / 2 + self.hours_per_teu * teu
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,30 @@ class Rotation:
     calls: tuple[Call, ...]
     tariff: Tariff
     constraints: Constraints
+    # Where legs have speeds of their own, `speed_knots` is their mean over the time under way.
+    own_knots: tuple[float, ...] = ()
+
+    def at_leg_speeds(self, knots: Sequence[float]) -> "Rotation":
+        if len(set(knots)) == 1:
+            return replace(self, speed_knots=knots[0], own_knots=())
+        hours = sum(call.distance_nm / x for call, x in zip(self.calls, knots, strict=True))
+        return replace(self, speed_knots=self.distance_nm / hours, own_knots=tuple(knots))
+
+    @property
+    def leg_knots(self) -> tuple[float, ...]:
+        return self.own_knots or (self.speed_knots,) * len(self.calls)
+
+    @property
+    def headway_hours(self) -> float:
+        return self.route.period_hours / self.vessel.departures_per_week
+
+    @property
+    def departures_per_week(self) -> float:
+        return self.route.departures_per_week(self.vessel)
+
+    @property
+    def weekly_capacity_teu(self) -> float:
+        return self.vessel.capacity_teu * self.departures_per_week
 
     @cached_property
     def distance_nm(self) -> float:
@@ -54,15 +84,25 @@ class Rotation:
     @property
     def sailing_tonnes(self) -> float:
         """The fuel of one round trip, under way."""
+        if self.own_knots:
+            return sum(self.leg_tonnes)
         return float(sailing_tonnes(self.vessel, self.speed_knots, self.sailing_hours))
+
+    @property
+    def leg_tonnes(self) -> list[float]:
+        legs = zip(self.calls, self.leg_knots, strict=True)
+        return [sailing_tonnes(self.vessel, knots, x.distance_nm / knots) for x, knots in legs]
+
+    def passage_hours(self, leg: int) -> float:
+        """What a leg takes at any speed: its canals, and the entry at its end."""
+        return self.calls[leg].canal_hours + self.calls[(leg + 1) % len(self.calls)].entry_hours
 
     @cached_property
     def leg_hours(self) -> tuple[float, ...]:
-        """For each leg, its sailing time and the entry at its end."""
-        following = self.calls[1:] + self.calls[:1]
+        """For each leg, its sailing time, its canals and the entry at its end."""
         return tuple(
-            call.distance_nm / self.speed_knots + after.entry_hours
-            for call, after in zip(self.calls, following, strict=True)
+            self.calls[leg].distance_nm / knots + self.passage_hours(leg)
+            for leg, knots in enumerate(self.leg_knots)
         )
 
     @property
@@ -78,18 +118,29 @@ class Rotation:
     def fixed_hours(self) -> float:
         """The part of a round trip that does not depend on the cargo, least slack included."""
         teu = self.vessel.capacity_teu if self.has_fixed_stops else 0.0
-        stops = sum(2 * working_hours(self.vessel, call.stay_hours, teu) for call in self.calls)
+        stops = sum(2 * call.working_hours(teu) for call in self.calls)
         return sum(self.leg_hours) + stops + self.constraints.slack_hours_on(self.route)
 
-    @property
-    def cycle_hours_per_teu(self) -> float:
+    def ride_cycle_hours(self, board: int, leave: int) -> float:
         """What each weekly TEU of a ride adds to the round trip: a load and a discharge."""
-        return 0.0 if self.has_fixed_stops else 2 * self.vessel.handling_hours_per_teu
+        hours = self.calls[board].hours_per_teu + self.calls[leave].hours_per_teu
+        return 0.0 if self.has_fixed_stops else hours / self.departures_per_week
+
+    @cached_property
+    def cycle_hours_per_teu(self) -> float:
+        """The same at the slowest cranes of the route, which no ride exceeds."""
+        return max(self.ride_cycle_hours(call, call) for call in range(len(self.calls)))
+
+    def handled_teu(self, flows: Mapping[tuple[int, int], float]) -> float:
+        """The weekly TEU that would take as long at the slowest cranes as these rides take."""
+        if not (slowest := self.cycle_hours_per_teu):
+            return sum(flows.values())
+        return sum(teu * (self.ride_cycle_hours(*ride) / slowest) for ride, teu in flows.items())
 
     @property
     def usable_teu(self) -> float:
         """The most that a plan may put on a leg of one line in a week."""
-        return self.vessel.weekly_capacity_teu * self.constraints.load_factor_on(self.route)
+        return self.weekly_capacity_teu * self.constraints.load_factor_on(self.route)
 
     @property
     def most_teu(self) -> float:
@@ -97,12 +148,12 @@ class Rotation:
         return self.usable_teu * len(self.calls)
 
     def cycle_hours(self, ships: int) -> float:
-        return ships * self.vessel.headway_hours
+        return ships * self.headway_hours
 
     def ships_for(self, teu: float) -> int:
-        """The fewest ships that close the cycle of a line whose rides add up to `teu`."""
+        """The fewest ships that close the cycle of a line with this `handled_teu`."""
         hours = self.fixed_hours + self.cycle_hours_per_teu * teu
-        return max(1, math.ceil((hours - _HOURS_TOLERANCE) / self.vessel.headway_hours))
+        return max(1, math.ceil((hours - _HOURS_TOLERANCE) / self.headway_hours))
 
     def slowest_speed(self, ships: int, teu: float) -> float:
         """The slowest allowed speed that closes the cycle, or the top speed if none does."""
@@ -140,7 +191,7 @@ class Rotation:
         def work(shares: dict[str, tuple[float, ...]], call: int) -> float:
             share = shares[self.route.route][call] if self.route.route in shares else 0.0
             teu = share * self.vessel.capacity_teu
-            return working_hours(self.vessel, self.calls[call].stay_hours, teu)
+            return self.calls[call].working_hours(teu)
 
         hours = 0.0
         for call in [*self.legs_of(board, leave)[1:], leave]:
@@ -157,24 +208,25 @@ class Rotation:
         self.tariff.sail(voyage, self.distance_nm, self.sailing_tonnes)
         self.tariff.work(voyage, sum(call.stay_hours for call in self.calls))
         if entry_fuel:
-            self.tariff.idle(voyage, "port_fuel", sum(call.entry_hours for call in self.calls))
+            hours = sum(call.entry_hours + call.canal_hours for call in self.calls)
+            self.tariff.idle(voyage, "port_fuel", hours)
         voyage.charge("calls", sum(call.call_usd for call in self.calls))
         voyage.charge("canal_transits", sum(call.canal_usd for call in self.calls))
         week = Bill()
-        week.add(voyage, self.vessel.departures_per_week)
+        week.add(voyage, self.departures_per_week)
         self.tariff.hire(week, ships)
         return week
 
     def fuel_bill(self, tonnes: float) -> Bill:
         """What it adds to a week of one line, to burn this much more under way in a round trip."""
         bill = Bill()
-        self.tariff.sail(bill, 0.0, tonnes * self.vessel.departures_per_week)
+        self.tariff.sail(bill, 0.0, tonnes * self.departures_per_week)
         return bill
 
     def ride_bill(self, board: int, leave: int) -> Bill:
         """One TEU on a ride, apart from the ports' handling charges."""
         bill = Bill()
-        self.tariff.work(bill, 2 * self.vessel.handling_hours_per_teu)
+        self.tariff.work(bill, self.calls[board].hours_per_teu + self.calls[leave].hours_per_teu)
         legs = self.legs_of(board, leave)
         bill.charge("canal_cargo", sum(self.calls[leg].canal_usd_per_teu for leg in legs))
         return bill
@@ -250,6 +302,8 @@ def _call(
                 canals=leg.canals,
                 canal_usd=sum(fee.transit_usd for fee in fees),
                 canal_usd_per_teu=sum(fee.cargo_usd_per_teu for fee in fees),
+                canal_hours=sum(fee.transit_hours for fee in fees),
+                hours_per_teu=handling_hours_per_teu(port, vessel),
             )
     reason = f"no leg from {port.port} to {to} admits its draft and has canal fees for it"
     if shut := [x for x in constraints.closed_canals if any(x in leg.canals for leg in ways)]:

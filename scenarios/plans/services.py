@@ -9,8 +9,10 @@ from scenarios.base.errors import listed
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.case import Case, Demand, Route
 from scenarios.inputs.constraints import Constraints
-from scenarios.inputs.service import Service
+from scenarios.inputs.service import Service, TimedService
+from scenarios.plans.lines import RideFlows
 from scenarios.plans.rotation import CannotRunError, Rotation, at_top_speed
+from scenarios.plans.windows import Windows
 
 # Tables hold speeds to a few decimals. One that falls this little short is taken as rounded.
 _ROUNDING_KNOTS = 0.005
@@ -24,13 +26,26 @@ def service_problems(
     for service in services:
         with suppress(CannotRunError):
             rotation = fastest_rotation(case, constraints, service)
-            if rotation.ships_for(0) > service.ships_per_line:
+            if isinstance(service, TimedService):
+                yield from window_problems(service, rotation, {})
+            elif rotation.ships_for(0) > service.ships_per_line:
                 yield (
                     f"'{service.vessel}' on route '{service.route}' needs more than "
                     f"{service.ships_per_line} ships a line: at {rotation.speed_knots:g} knots a "
                     f"round trip takes {rotation.fixed_hours:,.1f} h before any cargo is handled. "
                     "`linertwin plan --deployment` gives the number that works."
                 )
+
+
+def windows_of(service: TimedService, rotation: Rotation) -> Windows:
+    return Windows(service.windows, rotation.cycle_hours(service.ships_per_line))
+
+
+def window_problems(service: TimedService, rotation: Rotation, flows: RideFlows) -> Iterator[str]:
+    place = f"'{service.vessel}' on route '{service.route}'"
+    cargo = " with its cargo" if flows else ""
+    for problem in windows_of(service, rotation).problems(rotation, flows):
+        yield f"{place} cannot keep its berth windows{cargo}: {problem}"
 
 
 def obstacles(case: Case, constraints: Constraints, services: Sequence[Service]) -> Iterator[str]:
@@ -63,12 +78,17 @@ def fastest_rotation(case: Case, constraints: Constraints, service: Service) -> 
         case, constraints, case.route[service.route], case.vessel[service.vessel]
     )
     place = f"'{service.vessel}' on route '{service.route}'"
-    if (speed := service.speed_knots) is not None:
-        lowest, highest = constraints.planned_speeds_of(rotation.vessel)
+    lowest, highest = constraints.planned_speeds_of(rotation.vessel)
+    windows = service.windows if isinstance(service, TimedService) else ()
+    for speed in filter(None, [service.speed_knots, *(x.speed_knots for x in windows)]):
         if not lowest - _ROUNDING_KNOTS <= speed <= highest + _ROUNDING_KNOTS:
             allowed = f"{lowest:g} to {highest:g}" if lowest < highest else f"{lowest:g}"
             raise CannotRunError(f"{place} is given {speed:g} knots, but is planned at {allowed}.")
-        needed = rotation.slowest_speed(ships, 0)
+    if windows:
+        knots = [min(max(x.speed_knots or highest, lowest), highest) for x in windows]
+        rotation = rotation.at_leg_speeds(knots)
+    elif service.speed_knots is not None:
+        speed, needed = service.speed_knots, rotation.slowest_speed(ships, 0)
         speed = needed if speed < needed <= speed + _ROUNDING_KNOTS else min(speed, highest)
         rotation = replace(rotation, speed_knots=speed)
     if rotation.cycle_hours(ships) > weeks * WEEK_HOURS + 1e-6:
@@ -89,9 +109,10 @@ def why_idle(case: Case, constraints: Constraints, route: Route) -> str | None:
         except CannotRunError as error:
             reason = str(error).rpartition(f"route '{route.route}': ")[2]
         else:
-            if needed <= (most := constraints.most_ships(case, vessel)):
+            if needed <= (most := constraints.most_ships(case, route, vessel)):
                 return None
-            is_longest = most == case.settings.max_round_trip_weeks * vessel.departures_per_week
+            longest = case.settings.max_round_trip_weeks * route.departures_per_week(vessel)
+            is_longest = most + 1 > longest
             limit = "max_round_trip_weeks" if is_longest else "the fleet"
             reason = f"a line needs {needed} vessels, and can have {most} within {limit}."
         reasons[reason].append(vessel.vessel)

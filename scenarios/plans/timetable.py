@@ -1,13 +1,12 @@
-"""The rules that give a line its weekly timetable, and reading times off one."""
+"""The rules that give a line its timetable, and reading times off one."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
-from scenarios.inputs.tariffs import working_hours
 from scenarios.plans.lines import Line, RideFlows, Stop, leg_loads
-from scenarios.plans.rotation import Rotation
+from scenarios.plans.rotation import Call, Rotation
 
 
 def working_windows(rotation: Rotation, flows: RideFlows) -> list[tuple[float, float]]:
@@ -17,16 +16,12 @@ def working_windows(rotation: Rotation, flows: RideFlows) -> list[tuple[float, f
         on[board] += teu
         off[leave] += teu
 
-    def hours(stay_hours: float, teu: float) -> float:
-        full = rotation.has_fixed_stops and teu > 0
-        return working_hours(
-            rotation.vessel, stay_hours, rotation.vessel.capacity_teu if full else teu
-        )
+    def hours(call: Call, weekly_teu: float) -> float:
+        if rotation.has_fixed_stops and weekly_teu > 0:
+            return call.working_hours(rotation.vessel.capacity_teu)
+        return call.working_hours(weekly_teu / rotation.departures_per_week)
 
-    return [
-        (hours(call.stay_hours, off[i]), hours(call.stay_hours, on[i]))
-        for i, call in enumerate(rotation.calls)
-    ]
+    return [(hours(call, off[i]), hours(call, on[i])) for i, call in enumerate(rotation.calls)]
 
 
 def slack_hours(rotation: Rotation, ships: int, flows: RideFlows) -> float:
@@ -54,7 +49,7 @@ def timetable(
         buffer = 0.0
         layovers[min(range(count), key=lambda call: round(staying[call], 6))] = slack
 
-    hour = (phase_hours - sum(windows[0]) - layovers[0]) % rotation.vessel.headway_hours
+    hour = (phase_hours - sum(windows[0]) - layovers[0]) % rotation.headway_hours
     stops = []
     for call, (off, on) in enumerate(windows):
         load_hour = hour + off + layovers[call]
@@ -82,7 +77,7 @@ def with_timetables(
     timed = []
     for index, (line, carried) in enumerate(zip(lines, flows, strict=True)):
         rotation = line.rotation(case, constraints)
-        spread = rotation.vessel.headway_hours * placed[line.route] / on_route[line.route]
+        spread = rotation.headway_hours * placed[line.route] / on_route[line.route]
         placed[line.route] += 1
         phase = spread if phases is None else phases[index]
         timed.append(line.replace(timetable=timetable(rotation, line.ships, carried, phase)))

@@ -39,7 +39,7 @@ def test_an_option_has_one_meaning_in_every_command():
 
 @pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"list"}))
 def test_a_command_has_the_defaults_of_its_verb(name):
-    verb = inspect.signature(getattr(linertwin, name.replace(" ", "_"))).parameters
+    verb = inspect.signature(getattr(linertwin, re.sub("[ -]", "_", name))).parameters
     compared = 0
     for key, param in inspect.signature(COMMANDS[name].callback).parameters.items():
         if own := verb.get(key) or verb.get(PLURALS.get(key)):

@@ -27,11 +27,16 @@ class Blanking:
         self._queues = [world.yards.queues[allotment.queue] for allotment in allotments]
         self._teu = max(pro_forma.booked_teu, 1.0)
         self._room = vessel.capacity_teu / max(1.0, *(stop.planned_teu for stop in stops))
-        self._headway, self._a_week = vessel.headway_hours, vessel.departures_per_week
+        self._headway, self._a_week = rotation.headway_hours, rotation.departures_per_week
+        self._at_once = vessel.departures_per_week
         waits = sum(world.usual_wait_hours(stop) for stop in stops)
         self.gain_hours = pro_forma.recoverable_hours - waits  # of a usual round trip
         self._round_hours = pro_forma.cycle_hours - self.gain_hours
-        self._handling_hours = rotation.cycle_hours_per_teu * self._teu
+        self._handling_hours = sum(
+            rotation.ride_cycle_hours(stop.index, ride.leave) * ride.teu * self._a_week
+            for stop in stops
+            for ride in stop.allotments
+        )
         self._voyage_usd = rotation.line_bill(ships=0).total_usd / self._a_week
         plan = world.network.plan
         day_usd = plan.case.settings.value_of_time_usd_per_teu_day
@@ -47,8 +52,8 @@ class Blanking:
         returns = (max(hour, left + self._round_hours) for left in others_left)
         ready = [each - due_hour for each in (hour, *returns)]
         backlog = self._overdue_teu(due_hour) / self._teu
-        sailings = (math.ceil(ready[0] / WEEK_HOURS) + _WEEKS_AHEAD) * self._a_week
-        kept, blanked = (self._usd(ready, backlog, first, sailings) for first in (0, self._a_week))
+        sailings = math.ceil((math.ceil(ready[0] / WEEK_HOURS) + _WEEKS_AHEAD) * self._a_week)
+        kept, blanked = (self._usd(ready, backlog, first, sailings) for first in (0, self._at_once))
         return kept - blanked
 
     def _overdue_teu(self, hour: float) -> float:

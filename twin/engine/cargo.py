@@ -1,5 +1,6 @@
 """Cargo in consignments: booked at its origin, queued in yards, stowed on vessels."""
 
+import math
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Final
@@ -10,7 +11,7 @@ from scenarios.base.schema import WEEK_HOURS
 from twin.engine.logs import Layout, Rows
 from twin.setup.clock import EPSILON
 from twin.setup.draws import Draw, Floats
-from twin.setup.network import Network, Step
+from twin.setup.network import Booking, Network, Step
 
 # A plain tuple, because a run makes a hundred thousand. Queues sort by its first field.
 #   ready:  when it can be loaded
@@ -110,16 +111,23 @@ class Yards:
         self.spill_log = bytearray()
         self._steps = network.steps
         self.booked_teu: dict[int, float] = {}
-        self._first_steps = [booking.step for booking in network.bookings]
+        weekly = [x for x in network.bookings if x.period_hours == WEEK_HOURS]
+        self._others = [x for x in network.bookings if x.period_hours != WEEK_HOURS]
+        self._factors: dict[int, Floats] = {}
+        self._first_steps = [booking.step for booking in weekly]
         firsts = [network.steps[step] for step in self._first_steps]
         self._first_queues = [self.queues[first.queue] for first in firsts]
-        self._pairs = np.array([first.pair for first in firsts])
-        self._bookings = np.array(
-            [
-                (booking.teu, booking.depart_hour, booking.loading_hours, first.depart_hours)
-                for booking, first in zip(network.bookings, firsts, strict=True)
-            ]
-        ).T
+        self._pairs = np.array([first.pair for first in firsts], dtype=np.intp)
+        self._bookings = (
+            np.array(
+                [
+                    (booking.teu, booking.depart_hour, booking.loading_hours, first.depart_hours)
+                    for booking, first in zip(weekly, firsts, strict=True)
+                ]
+            )
+            .reshape(-1, 4)
+            .T
+        )
 
     def book(self, week: int, factors: Floats) -> None:
         """Book a week's demand, scaled for each origin and destination."""
@@ -131,7 +139,25 @@ class Yards:
         for queue, consignment in zip(self._first_queues, consignments, strict=True):
             if consignment[3] > 0.0:
                 insort(queue, consignment)
-        self.booked_teu[week] = sum(teu)
+        self._factors[week] = factors
+        self.booked_teu[week] = sum(teu) + sum(self._book_other(x, week) for x in self._others)
+
+    def _book_other(self, booking: Booking, week: int) -> float:
+        """On a line that is not weekly, a sailing takes the demand of its whole period."""
+        first, period, booked = self._steps[booking.step], booking.period_hours, 0.0
+        this, following = (
+            math.ceil((x * WEEK_HOURS - EPSILON - booking.depart_hour) / period)
+            for x in (week, week + 1)
+        )
+        weeks = range(week + 1 - math.ceil(period / WEEK_HOURS), week + 1)
+        factors = [float(self._factors[x][first.pair]) for x in weeks if x in self._factors]
+        if (teu := booking.teu * sum(factors) / len(factors)) > 0.0:
+            for sailing in range(this, following):
+                hour = booking.depart_hour + sailing * period
+                ready, due = hour - booking.loading_hours, hour + first.depart_hours
+                insort(self.queues[first.queue], (ready, due, hour, teu, booking.step, hour))
+                booked += teu
+        return booked
 
     def transship(self, cargo: list[Onward], port: str, hour: float) -> None:
         """Move cargo that came ashore at `hour` to the queues of its next rides."""

@@ -12,9 +12,9 @@ from twin.setup.network import ProForma, TimetabledCall
 class Decisions:
     def __init__(self, policy: Policy, pro_forma: ProForma) -> None:
         self._policy, self._line = policy, pro_forma.line.name
-        speeds = pro_forma.line.speed_knots, pro_forma.top_speed_knots
-        self._standing = pro_forma.recoverable_hours, pro_forma.cycle_hours, *speeds
-        self._hours_per_teu = pro_forma.rotation.cycle_hours_per_teu
+        self._standing = pro_forma.recoverable_hours, pro_forma.cycle_hours
+        rotation = pro_forma.rotation
+        self._hours_per_teu = rotation.cycle_hours_per_teu * rotation.departures_per_week
         self.limits_extras = type(policy).extra_teu is not Policy.extra_teu
 
     def speed_knots(
@@ -62,7 +62,8 @@ class Decisions:
         return self._policy.reroute(self._situation(stop, hour, late_hours))
 
     def _situation(self, stop: TimetabledCall, hour: float, late_hours: float) -> Situation:
-        leg = stop.inbound.distance_nm, self._hours_per_teu
+        speeds = stop.speed_knots, stop.pro_forma.top_speed_knots
+        leg = *speeds, stop.inbound.distance_nm, self._hours_per_teu
         return Situation(hour, self._line, stop.port, late_hours, *self._standing, *leg)
 
     def _number(self, decision: str, answer: float) -> float:

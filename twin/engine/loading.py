@@ -114,7 +114,7 @@ class Loader:
     ) -> float:
         """Take cargo that waits for the call `own`, if this vessel gets it on sooner."""
         steps, spare, position, loaded = self._world.network.steps, self._spare, 0, 0.0
-        next_sailing = (own.load_hour - hour) % own.pro_forma.rotation.vessel.headway_hours
+        next_sailing = (own.load_hour - hour) % own.pro_forma.rotation.headway_hours
         while position < len(queue) and position < _LOOK_AHEAD_CONSIGNMENTS and spare[0] > EPSILON:
             ready, due, start, teu, first, ashore = queue[position]
             if ready > hour + EPSILON or due > hour - REROUTE_AFTER_HOURS:

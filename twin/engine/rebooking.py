@@ -102,7 +102,7 @@ class Rebooking:
 
     def _survey(self) -> None:
         for call in self._network.calls:
-            departures = call.pro_forma.rotation.vessel.departures_per_week
+            departures = call.pro_forma.rotation.departures_per_week
             for port, (legs, hours) in call.reach.items():
                 spare = min(call.spare_teu[:legs]) * departures
                 if spare >= 1:

@@ -15,7 +15,7 @@ class Sailings:
         self.blanked_hours: list[float] = []
         self._limit_hour, self._stop = world.horizon.limit_hour, pro_forma.stops[0]
         self._vessel, self._blanking = pro_forma.rotation.vessel, Blanking(world, pro_forma)
-        self._headway, others = self._vessel.headway_hours, pro_forma.line.ships - 1
+        self._headway, others = pro_forma.rotation.headway_hours, pro_forma.line.ships - 1
         earlier = range(next_sailing - others, next_sailing)
         self._others_left = deque(
             (n * self._headway + self._stop.load_hour for n in earlier), others

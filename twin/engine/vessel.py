@@ -12,7 +12,6 @@ import simpy
 from simpy.events import NORMAL
 from simpy.resources.resource import Request
 
-from scenarios.inputs.tariffs import working_hours
 from twin.engine.berths import Berths
 from twin.engine.cargo import Hold
 from twin.engine.decisions import Decisions
@@ -87,18 +86,15 @@ class Vessel:
         loader = Loader(world, pro_forma, hold, self._decisions)
         deviations = Deviations(world, hold, self._decisions)
         standby, limits, sailings = world.rebooking.standby, loader.limits, self.sailings
-        by_sea, headway = vessel.mode == "sea", vessel.headway_hours
+        by_sea, headway = vessel.mode == "sea", pro_forma.rotation.headway_hours
         calls, cycle_hours, pack = len(visits), pro_forma.cycle_hours, CALL.pack
-        speed = planned_speed = pro_forma.line.speed_knots
-        can_speed_up = pro_forma.top_speed_knots > planned_speed
+        top_speed = pro_forma.top_speed_knots
         aboard_teu, onward = hold.teu, hold.onward
-        # Working time is linear in the cargo, so the formula is read off once.
-        hours_per_teu = working_hours(vessel, 0.0, 1.0)
         now, alarm = env.now, _Alarm(env, 0)
         yield alarm
 
         stop, offset, entered = position
-        index, arrived, way = stop.index, entered, NO_WAY
+        index, arrived, way, speed = stop.index, entered, NO_WAY, stop.speed_knots
         visit = visits[index]
         terminal = visit.terminal
 
@@ -129,7 +125,7 @@ class Vessel:
             berthed = hour
 
             # Discharge.
-            pace = terminal.handling_time(hour)
+            pace, hours_per_teu = terminal.handling_time(hour), stop.call.hours_per_teu
             if not omitted:
                 work = pace * (stop.fixed_hours + hours_per_teu * aboard_teu[index])
                 hour = hour + work if calendar is None else calendar.finishes(hour, work)
@@ -191,15 +187,16 @@ class Vessel:
                 stop.inbound.distance_nm,
                 stop.call.entry_hours,
             )
-            if can_speed_up:
-                speed = planned_speed
+            speed, canal_hours = stop.speed_knots, stop.inbound.canal_hours
+            if top_speed > speed:
                 late = departed + distance_nm / speed + entry_hours - offset - stop.berth_hour
+                late += canal_hours
                 if late > EPSILON:
                     speed = self._decisions.speed_knots(stop, terminal.calendar, departed, late)
             arrived = departed + distance_nm / speed * terminal.travel_time(departed)
             if visit.delays:
                 entry_hours = visit.entry_hours(departed, arrived)
-            entered = arrived + entry_hours
+            entered = arrived + entry_hours + canal_hours
             if by_sea:
                 entered += terminal.entry_wait(arrived)
 

@@ -26,8 +26,8 @@ def weekly_bill(records: Records, weeks: Tally) -> Bill:
 def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
     calls, stops = records.calls, records.network.calls
     hour, pro_formas = calls.hour, records.network.pro_formas
-    planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
-    entry_hours = calls.of_stop(stop.call.entry_hours for stop in stops)
+    planned_speed = calls.of_stop(stop.speed_knots for stop in stops)
+    entry_hours = calls.planned_entry_hours
     is_planned = records.network.plan.predicted.counts_entry_fuel
     entry_item = "port_fuel" if is_planned else "waiting_fuel"
     sailing_hours = calls.hours("left", "arrived")

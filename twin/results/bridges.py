@@ -29,12 +29,12 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
 
     # A leg that the limit cuts short has no gain or loss yet.
     sailed = calls.hours("left", "arrived")
-    planned_speed = calls.of_stop(stop.pro_forma.line.speed_knots for stop in stops)
+    planned_speed = calls.of_stop(stop.speed_knots for stop in stops)
     is_whole = calls.has_arrived & calls.has_leg
     as_planned = np.where(is_whole, calls.distance_nm / planned_speed, sailed)
     as_ordered = np.where(is_whole, calls.distance_nm / calls.speed_knots, sailed)
     entering = calls.hours("arrived", "entered")
-    planned_entry = np.minimum(entering, calls.of_stop(stop.call.entry_hours for stop in stops))
+    planned_entry = np.minimum(entering, calls.planned_entry_hours)
 
     stays, spills = records.stays("departed"), records.spills
 

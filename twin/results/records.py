@@ -42,6 +42,8 @@ class Calls:
         self.way = log["way"]
         self.has_leg = self.way != NO_WAY
         self.distance_nm = self.of_way(way.distance_nm for way in world.network.ways)
+        self.planned_entry_hours = self.of_stop(stop.call.entry_hours for stop in stops)
+        self.planned_entry_hours += self.of_way(way.canal_hours for way in world.network.ways)
         self.window = log["offset_in"] + self.of_stop(stop.berth_hour for stop in stops)
         self.late_hours = log["berthed"] - self.window
         self.is_complete = log["departed"] <= limit

@@ -32,6 +32,7 @@ from twin.results.verdicts import (
     NOTHING_TEU,
     STARTS_LATE,
     is_stable,
+    odd_weeks,
     recovery,
     rise_days,
     starts_late,
@@ -147,13 +148,10 @@ class Run:
         records = self._records
         stops = records.network.calls
         mode = "sea" if self.plan.ships else "rail"
-        weekly = [
-            s.pro_forma.rotation.vessel.departures_per_week
-            * (s.pro_forma.rotation.route.mode == mode)
-            for s in stops
-        ]
-        punctual = tables.on_time(records) & (records.calls.of_stop(weekly) > 0)
-        return float(punctual.sum() / (sum(weekly) * self.weeks))
+        counted = [stop.pro_forma.rotation.route.mode == mode for stop in stops]
+        due = sum(x.windows_in(self.weeks) for x, own in zip(stops, counted, strict=True) if own)
+        punctual = tables.on_time(records) & (records.calls.of_stop(counted) > 0)
+        return float(punctual.sum() / (due or math.nan))
 
     @property
     def cost(self) -> float:
@@ -306,6 +304,7 @@ class Run:
                 "so long that it leaves for other carriers."
             )
         notes += self._disruption_bill.warnings()
+        notes += odd_weeks(self.plan, self.weeks)
         if self.weeks < FEWEST_WEEKS:
             notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
         for name, rule in self.scenario.disruptions.items():

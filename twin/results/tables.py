@@ -93,7 +93,7 @@ def by_line(records: Records) -> "pd.DataFrame":
         loads = np.bincount(leg, (aboard * sailed)[at], legs) / np.bincount(
             leg, sailed[at], legs
         ).clip(1)
-        timetabled = legs * vessel.departures_per_week * records.horizon.weeks
+        timetabled = sum(x.windows_in(records.horizon.weeks) for x in pro_forma.stops) or np.nan
         rows.append(
             {
                 "line": line.name,

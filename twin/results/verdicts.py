@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scenarios.base.errors import listed
+from scenarios.plans.plan import Plan
 from twin.setup.draws import Floats
 
 # A rise of transit time counts from this share of its level, or from the second if it is so
@@ -32,6 +34,25 @@ STARTS_LATE = (
 
 def starts_late(day: float, weeks: int) -> bool:
     return weeks - _CLOSING_WEEKS < day / 7 < weeks
+
+
+def odd_weeks(plan: Plan, weeks: int) -> list[str]:
+    """A warning if the measured weeks hold no whole number of some line's sailings."""
+    days = {line.route: plan.case.route[line.route].headway_days for line in plan.lines}
+
+    def misfits(weeks: int) -> list[str]:
+        return [x for x in days if abs(math.remainder(7 * weeks / days[x], 1)) > 1e-6]
+
+    if not (routes := misfits(weeks)):
+        return []
+    fitting = [x for x in range(1, 4 * weeks + 52) if not misfits(x)]
+    better = min(fitting, key=lambda x: (abs(x - weeks), -x), default=None)
+    share = max(days[route] for route in routes) / (7 * weeks)
+    return [
+        f"{weeks} weeks hold no whole number of sailings on {listed(routes, 5)}, so their part "
+        f"of each weekly mean may be off by up to {share:.1%}. "
+        + (f"Measure {better} weeks." if better else "Measure more weeks to lessen that.")
+    ]
 
 
 def verdict_word(stable: bool, leaks: bool) -> str:

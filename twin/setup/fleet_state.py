@@ -23,7 +23,7 @@ class LineState(NamedTuple):
 
 def on_timetable(pro_forma: ProForma, start_hour: float) -> LineState:
     """Each vessel on a sailing under way at `start_hour`, at its first call to leave after that."""
-    stops, headway = pro_forma.stops, pro_forma.rotation.vessel.headway_hours
+    stops, headway = pro_forma.stops, pro_forma.rotation.headway_hours
     next_sailing = math.ceil((start_hour - EPSILON - stops[0].depart_hour) / headway)
     positions = []
     for sailing in range(next_sailing - pro_forma.line.ships, next_sailing):

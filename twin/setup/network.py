@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from scenarios.base.schema import WEEK_HOURS
-from scenarios.inputs.tariffs import working_hours
 from scenarios.plans.lines import Itinerary, Line, RideFlows, leg_loads, ride_flows, rotations_of
 from scenarios.plans.plan import Plan
 from scenarios.plans.rotation import Call, Rotation
@@ -26,6 +25,7 @@ class Way(NamedTuple):
     canals: tuple[str, ...]
     canal_usd: float
     canal_usd_per_teu: float
+    canal_hours: float = 0.0
 
 
 # The way to a vessel's first call.
@@ -42,12 +42,13 @@ class Allotment(NamedTuple):
 
 
 class Booking(NamedTuple):
-    """An itinerary's weekly cargo."""
+    """An itinerary's cargo, which is booked once in each period of its first line."""
 
     step: int  # its first
     teu: float
-    depart_hour: float  # of the week
+    depart_hour: float  # of the period
     loading_hours: float
+    period_hours: float
 
 
 @dataclass(slots=True, eq=False)
@@ -81,6 +82,7 @@ class TimetabledCall:
     call: Call
     inbound: Way  # the leg to here
     way: int  # and its number
+    speed_knots: float  # and its planned speed
     berth_hour: float
     load_hour: float
     depart_hour: float
@@ -99,6 +101,12 @@ class TimetabledCall:
     # with the legs of the shortest ride that would be of use.
     neighbours: dict[int, int] = field(default_factory=dict)
 
+    def windows_in(self, weeks: int) -> int:
+        """How many of its berth windows open in the first so many weeks."""
+        headway = self.pro_forma.rotation.headway_hours
+        first, last = ((x * WEEK_HOURS - EPSILON - self.berth_hour) / headway for x in (0, weeks))
+        return math.ceil(last) - math.ceil(first)
+
     def has_room(self, legs: int, beside_teu: float = 0.0) -> bool:
         """Whether a ride from here could ever find spare slots."""
         return min(self.unkept_teu[:legs]) - beside_teu > EPSILON
@@ -114,6 +122,11 @@ class Step:
     pair: int
     depart_hours: float
     ashore_hours: float
+
+
+def _common_hours(a: float, b: float) -> float:
+    """The longest time of which both are whole multiples, to the second."""
+    return a if a == b else math.gcd(round(3600 * a), round(3600 * b)) / 3600
 
 
 class Network:
@@ -135,11 +148,7 @@ class Network:
             for call in self.calls
             for queue, _, leave, _ in call.allotments
         }
-        self._fed_by_others = {
-            self._queues[ride.line, ride.board, ride.leave]
-            for itinerary in plan.itineraries
-            for ride in itinerary.rides[1:]
-        }
+        self._clearing_hours = self._find_clearing_hours()
         numbers = {pair: number for number, pair in enumerate(self.pairs)}
         teu, teu_hours = [0.0] * len(self.pairs), [0.0] * len(self.pairs)
         for itinerary in plan.itineraries:
@@ -167,17 +176,18 @@ class Network:
     def _add_pro_forma(self, line: Line, rotation: Rotation, flows: RideFlows) -> None:
         vessel, count = rotation.vessel, len(rotation.calls)
         windows, loads = working_windows(rotation, flows), leg_loads(rotation, flows)
-        planned = [teu / vessel.departures_per_week for teu in loads]
+        planned = [teu / rotation.departures_per_week for teu in loads]
         working = sum(off + on for off, on in windows)
         slack = rotation.cycle_hours(line.ships) - sum(rotation.leg_hours) - working
-        top_speed = max(line.speed_knots, self.plan.constraints.top_speed_of(vessel))
-        booked_teu = sum(flows.values()) / vessel.departures_per_week
+        top_speed = max(*rotation.leg_knots, self.plan.constraints.top_speed_of(vessel))
+        booked_teu = sum(flows.values()) / rotation.departures_per_week
         cycle_hours = rotation.cycle_hours(line.ships)
         pro_forma = ProForma(line, rotation, top_speed, cycle_hours, max(0.0, slack), booked_teu)
         self.pro_formas.append(pro_forma)
         for index, stop in enumerate(line.timetable):
             leg = rotation.calls[index - 1]
-            self.ways.append(Way(leg.distance_nm, leg.canals, leg.canal_usd, leg.canal_usd_per_teu))
+            tolls = leg.canal_usd, leg.canal_usd_per_teu
+            self.ways.append(Way(leg.distance_nm, leg.canals, *tolls, leg.canal_hours))
             call = TimetabledCall(
                 number=len(self.calls),
                 index=index,
@@ -186,11 +196,12 @@ class Network:
                 call=rotation.calls[index],
                 inbound=self.ways[-1],
                 way=len(self.ways) - 1,
+                speed_knots=rotation.leg_knots[index - 1],
                 berth_hour=stop.berth_hour,
                 load_hour=stop.load_hour,
                 depart_hour=stop.depart_hour,
                 discharge_hours=windows[index][0],
-                fixed_hours=working_hours(vessel, rotation.calls[index].stay_hours, 0.0),
+                fixed_hours=rotation.calls[index].working_hours(0.0),
                 planned_teu=planned[index],
                 kept_teu=[0.0] * count,
                 spare_teu=[vessel.capacity_teu - teu for teu in planned[index:] + planned[:index]],
@@ -206,11 +217,11 @@ class Network:
             )
         for (board, leave), weekly_teu in flows.items():
             legs = rotation.legs_of(board, leave)
-            teu = planned_teu = weekly_teu / vessel.departures_per_week
+            teu = planned_teu = weekly_teu / rotation.departures_per_week
             if (
                 rotation.has_fixed_stops
             ):  # there is time to fill it, so its rides share all its slots
-                teu *= vessel.weekly_capacity_teu / max(loads[leg] for leg in legs)
+                teu *= rotation.weekly_capacity_teu / max(loads[leg] for leg in legs)
             pro_forma.stops[board].allotments.append(
                 Allotment(len(self.queue_calls), len(legs), leave, teu)
             )
@@ -223,30 +234,50 @@ class Network:
         for call in pro_forma.stops:
             call.unkept_teu = [vessel.capacity_teu - teu for teu in call.kept_teu]
 
+    def _find_clearing_hours(self) -> dict[int, float]:
+        """By queue, how long its slots may take to clear cargo that arrives in larger lots."""
+        clearing: dict[int, float] = {}
+        for itinerary in self.plan.itineraries:
+            queues = [self._queues[x.line, x.board, x.leave] for x in itinerary.rides]
+            rotations = [self.queue_calls[queue].pro_forma.rotation for queue in queues]
+            for position, queue in enumerate(queues[1:], start=1):
+                own = rotations[position]
+                periods = (earlier.route.period_hours for earlier in rotations[:position])
+                lots = sum(x - _common_hours(x, own.route.period_hours) for x in periods)
+                hours = math.ceil(lots / own.headway_hours - EPSILON) * own.headway_hours
+                if own.has_fixed_stops:  # a shipload may take all of a period's departures
+                    hours += own.route.period_hours
+                clearing[queue] = max(hours, clearing.get(queue, 0.0))
+        return clearing
+
     def _add_itinerary(
         self, itinerary: Itinerary, pair: int, dwell_hours: Mapping[str, float]
     ) -> None:
-        """Follow the timetable, to learn which sailings the cargo is booked on."""
-        start = ashore = 0.0
+        """Follow the timetable, to learn which sailings the cargo is booked on.
+
+        Between lines of different headways the wait varies, and cargo is due after the longest.
+        """
+        start = ashore = beat = 0.0
         for position, ride in enumerate(itinerary.rides):
             queue = self._queues[ride.line, ride.board, ride.leave]
             call = self.queue_calls[queue]
             pro_forma = call.pro_forma
-            headway, loading = (
-                pro_forma.rotation.vessel.headway_hours,
-                call.depart_hour - call.load_hour,
+            headway, period = (
+                pro_forma.rotation.headway_hours,
+                pro_forma.rotation.route.period_hours,
             )
+            loading = call.depart_hour - call.load_hour
             if position == 0:
                 depart = start = call.depart_hour + itinerary.departure * headway
-                in_week = (start + EPSILON) % WEEK_HOURS - EPSILON
-                self.bookings.append(
-                    Booking(len(self.steps), itinerary.teu_per_week, in_week, loading)
-                )
+                beat, in_period = period, (start + EPSILON) % period - EPSILON
+                teu = itinerary.teu_per_week * (period / WEEK_HOURS)
+                self.bookings.append(Booking(len(self.steps), teu, in_period, loading, period))
             else:
                 ready = ashore + dwell_hours[call.port] - EPSILON / 2
-                depart = ready + (call.load_hour - ready) % headway + loading
-            if pro_forma.rotation.has_fixed_stops and queue in self._fed_by_others:
-                depart += WEEK_HOURS  # a shipload may take a week's departures to clear
+                beat = _common_hours(beat, period)
+                grid = headway if beat == period else _common_hours(beat, headway)
+                depart = ready + (call.load_hour - ready) % grid + (headway - grid) + loading
+            depart += self._clearing_hours.get(queue, 0.0)
             end = pro_forma.stops[ride.leave]
             hours = timetabled_ride_hours(
                 pro_forma.line, pro_forma.cycle_hours, ride.board, ride.leave
