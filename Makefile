@@ -2,13 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test quick lowest lint
 
 demo: $(VENV)/.product
 	$(BIN)/linertwin study --out demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2
+
+quick: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 -m "not slow"
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+lowest: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable ".[test]"
+	$(VENV)/lowest/bin/pytest -q -n 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -16,6 +16,8 @@ _PARTS = {
     "port_fuel": "fuel in port",
     "calls": "port calls",
     "berths": "berth hire",
+    "ets": "EU ETS",
+    "fueleu": "FuelEU penalty",
     "spilled": "spilled cargo, charged as rejected",
 }
 

@@ -12,7 +12,7 @@ from optimiser.model.export import write_model
 from optimiser.model.goal import Goal, goal_of, limits_of
 from optimiser.model.menu import Menu
 from optimiser.model.milp import HIGHS, Model, Problem
-from optimiser.model.solution import as_plan
+from optimiser.model.solution import Solution, as_plan
 from optimiser.search.branching import TIED
 from optimiser.search.deployments import (
     deployment_of,
@@ -25,7 +25,7 @@ from optimiser.search.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.search.finishing import polished
 from optimiser.search.lines import EVERYWHERE, Result, better, relative_gap, route_cargo
 from optimiser.search.optimum import PROVING_WORK, optimum
-from optimiser.search.shortages import cannot_run, short_lines
+from optimiser.search.shortages import broken_ratings, cannot_run, short_lines
 from scenarios.base.errors import InfeasibleError, LinertwinError
 from scenarios.base.workers import stop_requested
 from scenarios.inputs.case import Case
@@ -102,7 +102,10 @@ def solve(
         raise StoppedError(f"The search {cause} before it found any plan. Give it longer.")
     label = f"a{alpha:.3g}" if deployment is None else f"given-a{alpha:.3g}"
     plan = as_plan(problem, result.best, plan_name(constraints.name, label), alpha)
-    _verify(plan, goal.value(result.best.totals))
+    # The plan has the exact carbon charges, where the model may have had less.
+    exact_usd = plan.predicted.cost_usd["ets"] + plan.predicted.cost_usd["fueleu"]
+    unseen = (1 - alpha) * (exact_usd - result.best.carbon_usd())
+    _verify(plan, goal.value(result.best.totals) + unseen)
     stopped = None if result.finished else budget.spent or "feasible"
     return plan.replace(solve=record(solver, plan.objective, result.bound, gap, stopped))
 
@@ -200,7 +203,14 @@ def _free(
         if tied.best and tied.best is not best:
             best, in_time = polished(problem, tied.best, goal, budget.finishing())
         in_time = in_time and (tied.finished or not budget.spent)
+    if begun and _true_value(goal, begun) < _true_value(goal, best) * (1 - 2 * TIED):
+        best = begun
     return Result(best, result.bound, result.finished and in_time)
+
+
+def _true_value(goal: Goal, solution: Solution) -> float:
+    unseen_usd = solution.carbon_usd(exact=True) - solution.carbon_usd()
+    return goal.value(solution.totals) + goal.weights.get("usd", 0.0) * unseen_usd
 
 
 def _given(
@@ -219,6 +229,8 @@ def _given(
         short = short_lines(problem, services, goal)
         raise cannot_run([*obstacles(case, constraints, services), *short])
     lines, free = deployment_of(problem, services, goal)
+    if broken := broken_ratings(lines):
+        raise cannot_run(broken)
     if export:
         write_model(Model(problem, list(lines), goal.without_tie_break(), fixed=lines), export)
     if reason := unreachable(problem, list(lines), given=True):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from optimiser.model.charges import Charged, Exposure
 from optimiser.model.speeds import Band
 from scenarios.plans.rotation import Rotation
 from scenarios.plans.windows import Windows
@@ -47,6 +48,17 @@ class Option:
             teu_hours=tuple(a + b for a, b in zip(planned, extra, strict=True)),
             planned_teu_hours=tuple(planned),
         )
+
+    @cached_property
+    def exposure(self) -> Exposure | None:
+        """None where no rule charges for any of its fuel."""
+        coverage = self.rotation.coverage
+        is_covered = coverage and any(any(x.inbound) for x in coverage.shares.values())
+        return Exposure(self.rotation, coverage) if coverage and is_covered else None
+
+    @cached_property
+    def ride_charges(self) -> dict[tuple[int, int], Charged]:
+        return {ride: self.exposure.of_ride(ride) for ride in self.rides} if self.exposure else {}
 
     @property
     def kind(self) -> tuple[str, str]:

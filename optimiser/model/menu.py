@@ -10,11 +10,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from optimiser.model.fuel_choice import worth_offering
 from optimiser.model.goal import Goal
 from optimiser.model.groups import Group, Option
 from optimiser.model.milp import Problem
 from optimiser.model.solution import Solution
 from optimiser.model.speeds import Bends, estimated, optimistic, tangents
+from scenarios.plans.carbon import is_capped, top_knots
 from scenarios.plans.rotation import CannotRunError, Rotation, at_top_speed
 
 # Tangents this far apart understate a cubic law's fuel by 0.2% at most.
@@ -34,11 +36,13 @@ class Menu:
         case, constraints = problem.case, problem.constraints
         self._offers: dict[tuple[str, str], _Offer] = {}
         for route in case.routes:
-            for vessel in case.vessels if route.max_lines else ():
+            rotations = []
+            for vessel in case.vessel.values() if route.max_lines else ():
                 with suppress(CannotRunError):
-                    fastest = at_top_speed(case, constraints, route, vessel)
-                    offer = _Offer(fastest, constraints.most_ships(case, route, vessel), goal)
-                    self._offers[route.route, vessel.vessel] = offer
+                    rotations.append(at_top_speed(case, constraints, route, vessel))
+            for fastest in worth_offering(rotations, goal):
+                most = constraints.most_ships(case, route, fastest.vessel)
+                self._offers[route.route, fastest.vessel.vessel] = _Offer(fastest, most, goal)
 
     def bounding(self) -> list[Group]:
         """No line is better than its group here, so the best of these bounds every plan."""
@@ -143,17 +147,20 @@ class _Offer:
     def _choices(self, handled_teu: float = 0.0) -> Iterator[tuple[int, float, Bends]]:
         """Ships, their lowest speed, and their fuel curve if a higher one could pay."""
         fastest, goal = self._fastest, self._goal
-        slowest = self._at(self._lowest if goal.counts_fuel else fastest.speed_knots)
+        may_slow = goal.counts_fuel or is_capped(fastest)
+        slowest = self._at(self._lowest if may_slow else fastest.speed_knots)
         most = min(self._most_ships, slowest.ships_for_any_cargo)
+        is_paid_to_burn = slowest.exposure and slowest.exposure.burning_pays
         for ships in range(fastest.ships_for(handled_teu), most + 1):
+            low, top = fastest.slowest_speed(ships, handled_teu), top_knots(fastest, ships)
+            if low > top:
+                continue
             # Beyond what closes the week with any cargo, speed only burns fuel. If time counts,
             # a line that could do with one ship fewer is still no better for keeping it.
             high = fastest.slowest_speed(ships - goal.counts_time, fastest.most_teu)
-            low = (
-                fastest.slowest_speed(ships, handled_teu)
-                if goal.counts_fuel
-                else fastest.speed_knots
-            )
+            high = top if is_paid_to_burn else min(high, top)
+            if not goal.counts_fuel:
+                low = top
             if low >= high:
                 yield ships, low, []
                 continue

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from optimiser.model.charges import Charged, penalty_floors
 from optimiser.model.commodities import Commodity, Pair, commodities
 from optimiser.model.goal import Criterion, Goal
 from optimiser.model.groups import Group, Option, RideTerms
 from optimiser.model.speeds import Band
+from scenarios.carbon.makeup import Makeup
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints, Expected
 from scenarios.inputs.tariffs import handling_usd_per_teu, rejection_usd_per_teu
@@ -21,6 +23,7 @@ from scenarios.inputs.tariffs import handling_usd_per_teu, rejection_usd_per_teu
 HIGHS = "highs"
 Terms = list[tuple[float, Any]]  # (coefficient, variable)
 
+_REALS = ("lines_at", "ride_teu", "pair_teu", "left_teu", "excess", "slack_hours", "fueleu")
 _ROWS = (
     "leg_capacity",
     "weekly_cycle",
@@ -33,6 +36,7 @@ _ROWS = (
     "pair_flow",
     "cargo_balance",
     "port_cover",
+    "fueleu_pool",
 )
 
 
@@ -87,7 +91,7 @@ class Model:
         self.pyomo = block = pyo.ConcreteModel("linertwin")
         for name in _FAMILIES:
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeIntegers))
-        for name in ("lines_at", "ride_teu", "pair_teu", "left_teu", "excess", "slack_hours"):
+        for name in _REALS:
             block.add_component(name, pyo.VarList(domain=pyo.NonNegativeReals))
         for name in _ROWS:
             block.add_component(name, pyo.ConstraintList())
@@ -104,6 +108,7 @@ class Model:
         self.counts: dict[Hashable, Count] = {}
         self._terms: defaultdict[Criterion, Terms] = defaultdict(list)
         self._between: defaultdict[Pair, Terms] = defaultdict(list)
+        self._pooled: defaultdict[Makeup, Terms] = defaultdict(list)  # FuelEU's tonnes
 
         for group in groups:
             self._add_lines(group, None if fixed is None else fixed[group])
@@ -113,6 +118,7 @@ class Model:
             self._add_cargo(commodity)
         for terms in self._between.values():
             block.pair_flow.add(self._sum(terms) == 0)
+        self._add_fueleu()
         if fixed is None:
             self._add_counts(groups)
             self._add_fleet_limits(groups)
@@ -138,8 +144,26 @@ class Model:
         bill = group.rotation.line_bill(group.ships)
         self._terms["usd"].append((bill.total_usd, lines))
         self._terms["co2_tonnes"].append((bill.total_co2_tonnes, lines))
+        if exposure := group.option.exposure:
+            self._charge(exposure.fuel, exposure.of_line(group.ships), lines)
         if group.band:
             self._add_speeds(group, group.band)
+
+    def _charge(self, fuel: Makeup, charged: Charged, variable: Any) -> None:
+        self._terms["usd"].append((charged.ets_usd, variable))
+        self._pooled[fuel].append((charged.fueleu_tonnes, variable))
+
+    def _add_fueleu(self) -> None:
+        block, rules = self.pyomo, self.problem.constraints.carbon_rules
+        if not rules or "usd" not in self.goal.criteria:
+            return
+        if floors := list(penalty_floors(rules, list(self._pooled))):
+            penalty, tonnes = block.fueleu.add(), {x: block.fueleu.add() for x in self._pooled}
+            self._terms["usd"].append((1, penalty))
+            for fuel, terms in self._pooled.items():
+                block.fueleu_pool.add(self._sum(terms) == tonnes[fuel])
+            for usd in floors:
+                block.fueleu_pool.add(self._sum((usd[x], tonnes[x]) for x in tonnes) <= penalty)
 
     def _add_speeds(self, group: Group, band: Band) -> None:
         """What each corner adds to the terms of the group's option."""
@@ -158,6 +182,9 @@ class Model:
             longer = corner.teu_hours - hours * corner.load_teu, lines
             terms["teu_hours"].append(longer)
             terms["planned_teu_hours"].append(longer)
+            if exposure := group.option.exposure:
+                change = exposure.of_change(corner.tonnes - tonnes, corner.hours - hours)
+                self._charge(exposure.fuel, change, lines)
         self.pyomo.speed_mix.add(self._sum((1, x) for x in shares) == self.lines[group])
 
     def _add_rides(self, sharing: list[Group]) -> None:
@@ -168,6 +195,9 @@ class Model:
         for name in self.goal.criteria:
             if name in RideTerms._fields:
                 self._terms[name] += zip(getattr(option.terms, name), flows, strict=True)
+        if option.exposure:
+            for charged, flow in zip(option.ride_charges.values(), flows, strict=True):
+                self._charge(option.exposure.fuel, charged, flow)
         slots = [(-group.rotation.usable_teu, self.lines[group]) for group in sharing]
         on_leg = [list(slots) for _ in rotation.calls]
         for (board, leave), flow in zip(option.rides, flows, strict=True):
@@ -338,7 +368,9 @@ def _holds(groups: Sequence[Group], goal: Goal) -> list[list[Group]]:
 
     def likeness(option: Option) -> tuple[object, ...]:
         counted = (name for name in goal.criteria if name in RideTerms._fields)
-        return option.rotation.route.route, *(getattr(option.terms, name) for name in counted)
+        charges = tuple(option.ride_charges.values()) if "usd" in goal.criteria else ()
+        charged = (option.rotation.vessel.fuel, charges) if any(map(any, charges)) else None
+        return option.rotation.route.route, charged, *(getattr(option.terms, x) for x in counted)
 
     sharing: defaultdict[object, list[Group]] = defaultdict(list)
     for group in groups:

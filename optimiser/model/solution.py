@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from optimiser.model.charges import penalty_estimate
 from optimiser.model.commodities import DUST_TEU, Pair, paths_of
 from optimiser.model.goal import Criterion
 from optimiser.model.groups import Deployment, Group
 from optimiser.model.milp import Model, Problem
 from optimiser.model.speeds import Band, Corner
+from scenarios.carbon.fueleu import Pool
+from scenarios.carbon.makeup import Makeup
 from scenarios.plans.assembly import assemble
 from scenarios.plans.booking import PortPaths
 from scenarios.plans.lines import Line, RideFlows
@@ -39,6 +42,22 @@ class Solution:
             return self.means[group].load_teu
         shares = group.option.distance_shares
         return sum(teu * shares[ride] for ride, teu in self.flows[group].items())
+
+    def carbon_usd(self, *, exact: bool = False) -> float:
+        """ETS and FuelEU of lines with real speeds: as the model has them, or the true penalty."""
+        usd, pooled, rules = 0.0, defaultdict[Makeup, float](float), None
+        for group, lines in self.deployment.items():
+            if exposure := group.option.exposure:
+                rules, by_ride = group.rotation.constraints.carbon_rules, group.option.ride_charges
+                rides = ((by_ride[ride], teu) for ride, teu in self.flows[group].items())
+                for charged, times in [(exposure.of_line(group.ships), 1.0), *rides]:
+                    usd += charged.ets_usd * times * lines
+                    pooled[exposure.fuel] += charged.fueleu_tonnes * times * lines
+        if not rules or rules.fueleu_limit is None:
+            return usd
+        if exact:
+            return usd + rules.usd(Pool(pooled, rules.fueleu_limit).penalty_euros)
+        return usd + penalty_estimate(rules, pooled)
 
 
 def _value(variable: Any) -> float:

@@ -11,6 +11,7 @@ from optimiser.model.groups import Deployment, Group, Option
 from optimiser.model.milp import Problem
 from optimiser.model.solution import Solution
 from optimiser.search.lines import route_cargo
+from optimiser.search.shortages import broken_ratings
 from optimiser.search.tuning import tuned
 from scenarios.inputs.service import Service, TimedService
 from scenarios.plans.lines import RideFlows
@@ -151,6 +152,8 @@ def started(problem: Problem, services: Sequence[Service], goal: Goal) -> Soluti
             for group, count in deployment_of(problem, services, goal)[0].items()
         ]
     lines, free = deployment_of(problem, services, goal)
+    if broken_ratings(lines):
+        return None
     if found := route_cargo(problem, lines, goal, Budget()).best:
         return found
     mended = within_limits(problem, lines, free, goal, Budget())

@@ -50,11 +50,14 @@ def unreachable(problem: Problem, groups: Sequence[Group], *, given: bool) -> st
 def explain(problem: Problem, least: Callable[[Goal], Result], *, given: bool) -> str:
     """Find what stands in the way. `least` solves the same problem for another goal."""
     limits = limits_of(problem.case, problem.constraints)
+    rules = problem.constraints.carbon_rules
+    letter = rules.worst_cii if rules else None
+    rated = f" That is with a worst_cii of {letter}." if letter else ""
     short = least(Goal({"unserved_teu": 1.0}))
     if short.best and short.bound > 1e-6:
-        return _shortfall(problem, short, given)
+        return _shortfall(problem, short, given) + rated
     if reasons := list(_out_of_reach(problem, least, limits)):
-        return f"No plan exists: {'; and '.join(reasons)}."
+        return f"No plan exists: {'; and '.join(reasons)}.{rated}"
     return NO_PLAN
 
 

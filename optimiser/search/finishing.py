@@ -46,10 +46,12 @@ def trimmed(solution: Solution) -> Solution:
             kept[lean] += lines
             for ride, teu in solution.flows[group].items():
                 carried[lean][ride] += teu * lines
-    savings = {"usd": saved.total_usd, "co2_tonnes": saved.total_co2_tonnes}
-    return replace(
+    trim = replace(
         solution,
         deployment=dict(kept),
         flows={x: {ride: teu / kept[x] for ride, teu in carried[x].items()} for x in kept},
-        totals={name: total - savings.get(name, 0.0) for name, total in solution.totals.items()},
     )
+    saved.charge("carbon_rules", solution.carbon_usd() - trim.carbon_usd())
+    savings = {"usd": saved.total_usd, "co2_tonnes": saved.total_co2_tonnes}
+    totals = {name: total - savings.get(name, 0.0) for name, total in solution.totals.items()}
+    return replace(trim, totals=totals)

@@ -6,12 +6,13 @@ from contextlib import suppress
 
 from optimiser.model.budget import Budget
 from optimiser.model.goal import Goal
-from optimiser.model.groups import Group, Option
+from optimiser.model.groups import Deployment, Group, Option
 from optimiser.model.milp import Problem
 from optimiser.model.solution import Solution
 from optimiser.search.lines import route_cargo
 from scenarios.base.errors import InfeasibleError
 from scenarios.inputs.service import Service
+from scenarios.plans.carbon import broken_rating, top_knots
 from scenarios.plans.rotation import CannotRunError, Rotation
 from scenarios.plans.services import fastest_rotation, obstacles
 
@@ -20,6 +21,14 @@ _Ships = dict[Service, int]
 
 def cannot_run(problems: Iterable[str]) -> InfeasibleError:
     return InfeasibleError("\n  - ".join(["The deployment cannot run:", *dict.fromkeys(problems)]))
+
+
+def broken_ratings(lines: Deployment) -> list[str]:
+    return [
+        f"'{group.option.kind[1]}' on route '{group.option.kind[0]}': {broken}"
+        for group in lines
+        if (broken := broken_rating(group.rotation, group.ships))
+    ]
 
 
 def short_lines(problem: Problem, services: Sequence[Service], goal: Goal) -> list[str]:
@@ -82,6 +91,8 @@ def _needs(service: Service, rotation: Rotation, ships: int, teu: float) -> Iter
         f"knots, {handling:,.1f} h of handling included, so at least {ships} ships a line, "
         f"not {given}."
     )
-    _, highest = rotation.constraints.planned_speeds_of(rotation.vessel)
+    highest = top_knots(rotation, given)
+    if highest < rotation.constraints.planned_speeds_of(rotation.vessel)[1]:
+        yield " Its speed is limited by worst_cii."
     if (knots := math.ceil(rotation.slowest_speed(given, teu) * 100) / 100) < highest:
         yield f" Or keep {given}, at {knots:g} knots."

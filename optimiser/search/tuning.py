@@ -12,6 +12,7 @@ from optimiser.model.solution import Solution
 from optimiser.model.speeds import cautious
 from optimiser.search.finishing import trimmed
 from optimiser.search.lines import better, route_cargo
+from scenarios.plans.carbon import top_knots
 
 _FIRST_REACH, _SHRINKING, _MOST_STEPS = 0.1, 5, 12
 # An LP meets its rows only within a tolerance. These keep its speeds safe for the next one.
@@ -80,9 +81,8 @@ def improved(
 
 def _region(group: Group, hours: float, load_teu: float, reach: float, goal: Goal) -> Group:
     rotation = group.rotation
-    _, highest = rotation.constraints.planned_speeds_of(rotation.vessel)
-    shortest = rotation.distance_nm / highest
-    longest = rotation.distance_nm / rotation.slowest_speed(group.ships, 0)
+    shortest = rotation.distance_nm / _speeds(group)[1]
+    longest = max(shortest, rotation.distance_nm / rotation.slowest_speed(group.ships, 0))
     fast, slow = (
         min(max(hours * share, shortest), longest) for share in (1 - reach, 1 / (1 - reach / 1.1))
     )
@@ -92,9 +92,13 @@ def _region(group: Group, hours: float, load_teu: float, reach: float, goal: Goa
     return group._replace(band=cautious(rotation, fast, slow, load))
 
 
+def _speeds(group: Group) -> tuple[float, float]:
+    lowest, _ = group.rotation.constraints.planned_speeds_of(group.rotation.vessel)
+    return lowest, top_knots(group.rotation, group.ships)
+
+
 def _at(group: Group, hours: float) -> Group:
-    rotation = group.rotation
-    lowest, highest = rotation.constraints.planned_speeds_of(rotation.vessel)
+    rotation, (lowest, highest) = group.rotation, _speeds(group)
     knots = rotation.distance_nm / hours
     knots = lowest if knots < lowest + _SPARE_KNOTS else min(knots + _SPARE_KNOTS, highest)
     return Group(Option(replace(rotation, speed_knots=knots)), group.ships)

@@ -16,6 +16,8 @@ from scenarios.base.schema import (
     Positive,
     about,
 )
+from scenarios.carbon.makeup import Makeup
+from scenarios.inputs.fuels import Fuel
 
 Mode = Literal["sea", "rail"]
 
@@ -23,12 +25,14 @@ Mode = Literal["sea", "rail"]
 class Port(Extended):
     """A seaport or a rail ramp. Entry, stay, cranes, dues, draft and berths concern ships only."""
 
-    added = ("crane_teu_per_hour",)
+    added = ("crane_teu_per_hour", "country")
 
     port: Name = about("Code that the other tables use; a UN/LOCODE also gives its place")
     name: str = about("Full name, for reports", default="")
     groups: tuple[Name, ...] = about(
-        "Groups that scenarios and constraint sets may name instead of the port", default=()
+        "Groups that scenarios and constraint sets may name instead of the port. The first is its "
+        "region, for CO₂ by trade",
+        default=(),
     )
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = about(
         "For distances and the map", "degrees north", default=None
@@ -63,18 +67,13 @@ class Port(Extended):
         "TEU/h",
         default=None,
     )
+    country: Name | None = about("Two letters, as in ISO 3166; for carbon rules", default=None)
 
 
-class Fuel(Frozen):
-    """A fuel, with its price and its emission factor."""
-
-    fuel: Name = about("Name that vessel types use")
-    usd_per_tonne: Amount = about("Price", "USD/t")
-    co2_tonnes_per_tonne: Annotated[Amount, Field(le=100)] = about("CO₂ from burning it", "t/t")
-
-
-class VesselType(Frozen):
+class VesselType(Extended):
     """A type of ship or train. Every figure is for one vessel."""
+
+    added = ("other_fuels", "deadweight_tonnes")
 
     vessel: Name = about("Name of the type")
     vessel_class: Name | None = about(
@@ -111,6 +110,16 @@ class VesselType(Frozen):
         default=1,
     )
     available: Count | None = about("Vessels in the fleet; blank is no limit", default=None)
+    deadweight_tonnes: Positive | None = about("For CII", "t", default=None)
+    other_fuels: tuple[Name, ...] = about(
+        "Fuels that a line may burn instead, for the same energy. It is then named TYPE+FUEL",
+        default=(),
+    )
+
+    @property
+    def hull(self) -> str:
+        """The row of the vessels table that this is, on whichever fuel."""
+        return self.vessel
 
     @property
     def headway_hours(self) -> float:
@@ -119,6 +128,25 @@ class VesselType(Frozen):
     @property
     def weekly_capacity_teu(self) -> float:
         return self.capacity_teu * self.departures_per_week
+
+
+class Refuelled(VesselType):
+    """A type on one of its other fuels. It shares that type's fleet and its canal fees."""
+
+    @classmethod
+    def of(cls, own: VesselType, fuel: str, tonnes_for_one: float) -> "Refuelled":
+        changes: dict[str, Any] = {
+            "vessel": f"{own.vessel}+{fuel}",
+            "fuel": fuel,
+            "other_fuels": (),
+            "fuel_tonnes_per_hour": own.fuel_tonnes_per_hour * tonnes_for_one,
+            "idle_tonnes_per_hour": own.idle_tonnes_per_hour * tonnes_for_one,
+        }
+        return cls.model_construct(**(vars(own) | changes))
+
+    @property
+    def hull(self) -> str:
+        return self.vessel.removesuffix(f"+{self.fuel}")
 
 
 class Route(Extended):
@@ -272,8 +300,19 @@ class Case(Frozen):
         return {fuel.fuel: fuel for fuel in self.fuels}
 
     @cached_property
+    def makeup(self) -> dict[str, Makeup]:
+        return {fuel.fuel: fuel.makeup(self.fuel) for fuel in self.fuels}
+
+    @cached_property
     def vessel(self) -> dict[str, VesselType]:
-        return {vessel.vessel: vessel for vessel in self.vessels}
+        """Every type, and after it the same on each of its other fuels."""
+        types: list[VesselType] = []
+        for own in self.vessels:
+            types.append(own)
+            for fuel in own.other_fuels:
+                tonnes = self.makeup[own.fuel].mj / self.makeup[fuel].mj
+                types.append(Refuelled.of(own, fuel, tonnes))
+        return {vessel.vessel: vessel for vessel in types}
 
     @cached_property
     def route(self) -> dict[str, Route]:
@@ -291,11 +330,13 @@ class Case(Frozen):
     @cached_property
     def vessels_named(self) -> dict[str, tuple[str, ...]]:
         """The vessel types that each type or class name stands for."""
-        classes: dict[str, tuple[str, ...]] = {}
-        for vessel in self.vessels:
-            if name := vessel.vessel_class:
-                classes[name] = (*classes.get(name, ()), vessel.vessel)
-        return classes | {name: (name,) for name in self.vessel}
+        named: dict[str, tuple[str, ...]] = {}
+        hulls = {vessel.vessel for vessel in self.vessels}
+        for vessel in self.vessel.values():
+            of_class = None if vessel.vessel_class in hulls else vessel.vessel_class
+            for name in dict.fromkeys(filter(None, (of_class, vessel.hull, vessel.vessel))):
+                named[name] = (*named.get(name, ()), vessel.vessel)
+        return named
 
     @cached_property
     def legs_between(self) -> dict[tuple[str, str, Mode], list[Leg]]:

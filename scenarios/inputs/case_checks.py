@@ -61,6 +61,7 @@ def case_findings(case: Case, needs_legs: bool = True) -> Iterator[Finding]:
         return
     for check in (_gaps, _duplicates, _references, _clashes, _speeds, _pairs, _canal_places):
         yield from check(case)
+    yield from _fuels(case)
     yield from _repeated_calls(case)
     if needs_legs:
         yield from _missing_legs(case)
@@ -93,13 +94,17 @@ def _duplicates(case: Case) -> Iterator[Finding]:
 
 def _references(case: Case) -> Iterator[Finding]:
     canals = dict.fromkeys(fee.canal for fee in case.canals)
+    fleet = dict.fromkeys(
+        name for x in case.vessels for name in (x.vessel_class, x.vessel) if name is not None
+    )
     references: list[tuple[str, str, str, Iterable[str]]] = [
         ("vessels", "fuel", "fuels", case.fuel),
+        ("vessels", "other_fuels", "fuels", case.fuel),
         ("routes", "calls", "ports", case.port),
         ("legs", "origin", "ports", case.port),
         ("legs", "destination", "ports", case.port),
         ("legs", "canals", "canals", canals),
-        ("canals", "vessel", "vessels", case.vessels_named),
+        ("canals", "vessel", "vessels", fleet),
         ("demand", "origin", "ports", case.port),
         ("demand", "destination", "ports", case.port),
     ]
@@ -134,7 +139,7 @@ def _clashes(case: Case) -> Iterator[Finding]:
             if group.casefold() in codes:
                 text = f"the group '{group}' is named like a port. Rename the group."
                 yield Finding("ports", row, "groups", text)
-    types = {name.casefold() for name in case.vessel}
+    types = {vessel.vessel.casefold() for vessel in case.vessels}
     for row, vessel in enumerate(case.vessels):
         name = vessel.vessel_class
         if name and name != vessel.vessel and name.casefold() in types:
@@ -149,6 +154,25 @@ def _speeds(case: Case) -> Iterator[Finding]:
             if (speed := getattr(vessel, column) or 0) > top:
                 text = f"{speed:g} is above the top speed, {top:g}. Lower it, or raise "
                 yield Finding("vessels", row, column, text + "top_speed_knots.")
+
+
+def _fuels(case: Case) -> Iterator[Finding]:
+    faults = [
+        Finding("fuels", row, *fault)
+        for row, fuel in enumerate(case.fuels)
+        for fault in fuel.faults(case.fuel)
+    ]
+    yield from faults
+    types = {vessel.vessel.casefold() for vessel in case.vessels}
+    for row, vessel in enumerate(case.vessels):
+        for name in vessel.other_fuels:
+            if len(called := f"{vessel.vessel}+{name}") > 200 or called.casefold() in types:
+                text = f"the name '{called}' is too long, or another type has it. Rename one."
+                yield Finding("vessels", row, "other_fuels", text)
+        for name in (vessel.fuel, *vessel.other_fuels) if vessel.other_fuels and not faults else ():
+            for gap in case.fuel[name].gaps(case.fuel, "mj") if name in case.fuel else ():
+                text = f"another fuel is burnt for the same energy, so {gap}."
+                yield Finding("vessels", row, "other_fuels", text)
 
 
 def _pairs(case: Case) -> Iterator[Finding]:

@@ -4,7 +4,18 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from scenarios.base.errors import suggest
-from scenarios.base.schema import Amount, Count, Frozen, Name, Number, Positive, Share, about
+from scenarios.base.schema import (
+    Amount,
+    Count,
+    Extended,
+    Frozen,
+    Name,
+    Number,
+    Positive,
+    Share,
+    about,
+)
+from scenarios.inputs.carbon_rules import CarbonRules
 from scenarios.inputs.case import Case, Port, Route, VesselType
 
 SlackPlacement = Literal["even", "layover"]
@@ -38,13 +49,16 @@ class Expected(Frozen):
     )
 
 
-class Constraints(Frozen):
+class Constraints(Extended):
     """What the planner must respect or assume. The default is no constraint at all."""
+
+    added = ("carbon_rules",)
 
     name: Name = about("Name shown in results; a file's name by default", default="baseline")
     description: str = about("What it stands for", default="")
     co2_cap_tonnes: Amount | None = about("Most CO₂", "t/week", default=None)
     carbon_usd_per_tonne: Amount = about("Price on CO₂, counted as a cost", "USD/t", default=0.0)
+    carbon_rules: CarbonRules | None = about("EU ETS, FuelEU Maritime and CII", default=None)
     max_days_per_teu: Positive | None = about(
         "Longest mean planned transit time; rejected cargo counts its rejected_days",
         "days",
@@ -141,6 +155,8 @@ class Constraints(Frozen):
         yield from unknown("closed_canals", self.closed_canals, canals, "canal")
         yield from unknown("routes", self.routes, case.route, "route")
         yield from unknown("ships_available", self.ships_available, case.vessels_named, "vessel")
+        if self.carbon_rules:
+            yield from (f"carbon_rules: {problem}" for problem in self.carbon_rules.problems(case))
         ports = [*expected.wait_hours, *expected.connection_hours]
         yield from unknown("expected", ports, case.port, "port")
         for shares in (expected.discharged_share, expected.loaded_share):

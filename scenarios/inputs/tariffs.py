@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from scenarios.inputs.case import Case, Demand, Fuel, Port, VesselType
+from scenarios.inputs.case import Case, Demand, Port, VesselType
+from scenarios.inputs.fuels import Fuel
 
 COST_ITEMS = (
     "vessels",
@@ -17,6 +18,8 @@ COST_ITEMS = (
     "handling",
     "transshipment",
     "carbon",
+    "ets",
+    "fueleu",
 )
 CO2_ITEMS = ("sailing_fuel", "port_fuel")
 # What the twin counts and the static model does not.

@@ -35,6 +35,8 @@ _ALIASES = {
     "vessel_type": "vessel",
     "max_speed_knots": "top_speed_knots",
     "draught_m": "draft_m",
+    **dict.fromkeys(("dwt", "deadweight"), "deadweight_tonnes"),
+    "country_code": "country",
     "rotation": "calls",
     "frequency_days": "headway_days",
     "nm": "distance_nm",

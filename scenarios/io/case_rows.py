@@ -35,7 +35,8 @@ def respell(values: dict[str, list[Values]]) -> None:
     uses = [
         ("ports", ("groups",), defined("ports", "groups").spell),
         ("vessels", ("vessel_class",), defined("vessels", "vessel", "vessel_class").spell),
-        ("vessels", ("fuel",), defined("fuels", "fuel").spell),
+        ("vessels", ("fuel", "other_fuels"), defined("fuels", "fuel").spell),
+        ("fuels", ("blend",), defined("fuels", "fuel").spell),
         ("legs", ("origin", "destination"), ports.spell),
         ("legs", ("canals",), defined("canals", "canal").spell),
         ("canals", ("canal",), defined("canals", "canal").spell),

@@ -42,7 +42,7 @@ def _completed(draft: Plan, source: object) -> Plan:
             own if own.timetable else fresh for own, fresh in zip(draft.lines, timed, strict=True)
         ]
     if fields["predicted"] is None:
-        fields["predicted"] = predict(case, constraints, draft.lines, itineraries)
+        fields["predicted"] = predict(case, constraints, fields["lines"], itineraries)
         fields["solve"] = Solve(status="edited")
     plan = Plan(**fields)
     refuse(source, figure_problems(plan))

@@ -41,11 +41,11 @@ def assemble(
 
 
 def retimed(plan: Plan, constraints: Constraints, phases: Sequence[float] | None = None) -> Plan:
-    """The same ships and flows under other timetable rules. No predicted figure changes."""
+    """The same ships and flows under other timetable rules. Only carbon charges can change."""
     carried = ride_flows(plan.itineraries)
     flows = [carried[line.name] for line in plan.lines]
     paths = port_paths(plan.case, plan.lines, plan.itineraries)
     fresh = assemble(
         plan.name, plan.alpha, plan.case, constraints, plan.lines, flows, paths, phases
     )
-    return fresh.replace(solve=plan.solve)
+    return fresh.replace(solve=plan.solve.at(fresh.objective))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints, unknown
+from scenarios.plans.carbon import broken_rating
 from scenarios.plans.lines import Itinerary, Line, RideFlows, leg_loads, ride_flows, rotations_of
 from scenarios.plans.plan import Plan
 from scenarios.plans.prediction import Prediction, carried_by_pair, predict
@@ -14,6 +15,8 @@ from scenarios.plans.timetable import slack_hours, working_windows
 
 _RETIME = 'Correct it, or delete the line\'s "timetable" to have a new one made.'
 _RECOUNT = 'If you edited the plan, delete its "predicted" section to have it recomputed.'
+# Plans stored by version 0.1 do not list these.
+_LATER_ITEMS = {"cost_usd.ets": 0.0, "cost_usd.fueleu": 0.0}
 
 
 def audit(plan: Plan) -> list[str]:
@@ -25,8 +28,11 @@ def audit(plan: Plan) -> list[str]:
 def figure_problems(plan: Plan) -> list[str]:
     """The rest of the audit, for a plan that has no `reference_problems`."""
     parts = plan.case, plan.constraints, plan.lines, plan.itineraries
+    problems = [*_lines(plan), *_demand(plan)]
+    if problems and plan.constraints.carbon_rules:  # which are counted from the timetables
+        return problems
     week = predict(*parts, entry_fuel=plan.predicted.counts_entry_fuel)
-    return [*_lines(plan), *_demand(plan), *_limits(plan, week)] or list(_totals(plan, week))
+    return [*problems, *_limits(plan, week)] or list(_totals(plan, week))
 
 
 def reference_problems(
@@ -124,6 +130,8 @@ def _service(case: Case, line: Line, rotation: Rotation, flows: RideFlows) -> It
             f"speed_knots is {line.speed_knots:g}, but its leg_knots have a mean of "
             f"{rotation.speed_knots:.5f}. Make them agree, or delete leg_knots."
         )
+    if broken := broken_rating(rotation, line.ships):
+        yield broken
     cycle, most_weeks = rotation.cycle_hours(line.ships), case.settings.max_round_trip_weeks
     if _exceeds(cycle, most_weeks * WEEK_HOURS):
         yield f"its cycle exceeds the case's {most_weeks} weeks. Give it fewer ships."
@@ -211,7 +219,7 @@ def _totals(plan: Plan, recounted: Prediction) -> Iterator[str]:
             return _exceeds(a, b) or _exceeds(b, a)
         return a != b
 
-    stated = flat(dict(plan.predicted))
+    stated = _LATER_ITEMS | flat(dict(plan.predicted))
     counted = flat(dict(recounted))
     for key in counted | stated:
         if differ(stated.get(key), counted.get(key)):

@@ -14,9 +14,11 @@ from scenarios.base.schema import Frozen, Name, Number
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.tariffs import CO2_ITEMS, generalised_cost_per_teu
+from scenarios.plans.carbon import carbon_summary
 from scenarios.plans.lines import Itinerary, Line, leg_loads, ride_flows, rotations_of
 from scenarios.plans.prediction import Prediction
 from scenarios.plans.timetable import slack_hours
+from scenarios.plans.trades import co2_by_trade
 from scenarios.version import VERSION
 
 if TYPE_CHECKING:
@@ -38,6 +40,13 @@ class Solve(Frozen):
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
+
+    def at(self, objective: float) -> "Solve":
+        """The same proof, for a plan whose objective has moved a little since."""
+        if self.objective is None or self.bound is None or math.isclose(objective, self.objective):
+            return self
+        bound = min(self.bound, objective)
+        return self.replace(objective=objective, bound=bound, gap=1 - bound / objective)
 
 
 class Plan(Frozen):
@@ -140,6 +149,21 @@ class Plan(Frozen):
         ]
 
     @property
+    def carbon(self) -> dict[str, Any] | None:
+        """Under carbon rules: a week's allowances and FuelEU balance, and each line's CII."""
+        if not (rules := self.constraints.carbon_rules):
+            return None
+        rotations = rotations_of(self.case, self.constraints, self.lines)
+        return carbon_summary(self.case, rules, self.lines, rotations)
+
+    @property
+    def co2_by_trade(self) -> list[dict[str, Any]]:
+        """CO₂ for each TEU-km at sea between two regions, beside any published default."""
+        rotations = rotations_of(self.case, self.constraints, self.lines)
+        counted = self.predicted.counts_entry_fuel
+        return co2_by_trade(self.case, self.lines, rotations, self.itineraries, entry_fuel=counted)
+
+    @property
     def fingerprint(self) -> str:
         """Equal for two plans that the twin executes alike, whatever their names and α."""
         executed = {
@@ -151,6 +175,7 @@ class Plan(Frozen):
                 "top_speed_knots",
                 "carbon_usd_per_tonne",
                 "closed_canals",
+                "carbon_rules",
             },
         }
         if self.predicted.counts_entry_fuel:  # it decides the item that the twin puts it under
@@ -201,6 +226,8 @@ class Plan(Frozen):
             "transshipped_teu": week.transshipped_teu,
             "lines": len(self.lines),
             "ships": self.ships,
+            **({"carbon": carbon} if (carbon := self.carbon) else {}),
+            "co2_by_trade": self.co2_by_trade,
             "warnings": self.warnings,
         }
 

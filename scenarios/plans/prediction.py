@@ -13,6 +13,7 @@ from scenarios.inputs.tariffs import (
     handling_usd_per_teu,
     rejection_usd_per_teu,
 )
+from scenarios.plans.carbon import account_of
 from scenarios.plans.lines import Itinerary, Line, ride_flows, rotations_of
 
 
@@ -57,7 +58,10 @@ def predict(
     bill = Bill(dict.fromkeys(COST_ITEMS, 0.0), dict.fromkeys(CO2_ITEMS, 0.0))
     flows = ride_flows(itineraries)
     on_board_hours = extra_hours = 0.0
-    for line, rotation in zip(lines, rotations_of(case, constraints, lines), strict=True):
+    rotations = rotations_of(case, constraints, lines)
+    if rules := constraints.carbon_rules:
+        bill.add(Bill(account_of(rules, lines, rotations).usd))
+    for line, rotation in zip(lines, rotations, strict=True):
         bill.add(rotation.line_bill(line.ships, entry_fuel=entry_fuel))
         for ride, teu in flows[line.name].items():
             bill.add(rotation.ride_bill(*ride), teu)

@@ -9,6 +9,7 @@ from scenarios.base.errors import InputError
 from scenarios.inputs.case import CanalFee, Case, Port, Route, VesselType
 from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.tariffs import Bill, Tariff, call_usd, handling_hours_per_teu, sailing_tonnes
+from scenarios.plans.coverage import Coverage
 
 # A speed that closes the week exactly must not cost a ship more through rounding.
 _HOURS_TOLERANCE = 1e-7
@@ -48,6 +49,7 @@ class Rotation:
     calls: tuple[Call, ...]
     tariff: Tariff
     constraints: Constraints
+    coverage: Coverage | None  # for a ship under carbon rules
     # Where legs have speeds of their own, `speed_knots` is their mean over the time under way.
     own_knots: tuple[float, ...] = ()
 
@@ -244,7 +246,9 @@ def rotation_of(
         for here, there in zip(route.calls, following, strict=True)
     )
     tariff = Tariff(vessel, case.fuel[vessel.fuel], constraints.carbon_usd_per_tonne)
-    return Rotation(route, vessel, speed_knots, calls, tariff, constraints)
+    rules = constraints.carbon_rules if route.mode == "sea" else None
+    coverage = Coverage.of(case, rules, route, vessel) if rules else None
+    return Rotation(route, vessel, speed_knots, calls, tariff, constraints, coverage)
 
 
 def at_top_speed(
@@ -281,7 +285,7 @@ def _fits(vessel: VesselType, draft_m: float | None) -> bool:
 
 def _canal_fee(case: Case, canal: str, vessel: VesselType) -> CanalFee | None:
     fees = {fee.vessel: fee for fee in case.canals if fee.canal == canal}
-    return fees.get(vessel.vessel) or fees.get(vessel.vessel_class or "")
+    return fees.get(vessel.hull) or fees.get(vessel.vessel_class or "")
 
 
 def _call(

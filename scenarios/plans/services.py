@@ -10,6 +10,7 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.case import Case, Demand, Route
 from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.service import Service, TimedService
+from scenarios.plans.carbon import top_knots
 from scenarios.plans.lines import RideFlows
 from scenarios.plans.rotation import CannotRunError, Rotation, at_top_speed
 from scenarios.plans.windows import Windows
@@ -72,7 +73,7 @@ def _excesses(case: Case, constraints: Constraints, services: Sequence[Service])
 
 
 def fastest_rotation(case: Case, constraints: Constraints, service: Service) -> Rotation:
-    """The service at its own speed, or else its type's highest. Raises `CannotRunError`."""
+    """The service at its own speed, or else the highest allowed. Raises `CannotRunError`."""
     ships, weeks = service.ships_per_line, case.settings.max_round_trip_weeks
     rotation = at_top_speed(
         case, constraints, case.route[service.route], case.vessel[service.vessel]
@@ -91,6 +92,8 @@ def fastest_rotation(case: Case, constraints: Constraints, service: Service) -> 
         speed, needed = service.speed_knots, rotation.slowest_speed(ships, 0)
         speed = needed if speed < needed <= speed + _ROUNDING_KNOTS else min(speed, highest)
         rotation = replace(rotation, speed_knots=speed)
+    elif (rated := top_knots(rotation, ships)) >= rotation.slowest_speed(ships, 0):
+        rotation = replace(rotation, speed_knots=rated)
     if rotation.cycle_hours(ships) > weeks * WEEK_HOURS + 1e-6:
         raise CannotRunError(
             f"{place} has {ships} ships a line, beyond the case's max_round_trip_weeks of {weeks}."
@@ -103,18 +106,23 @@ def why_idle(case: Case, constraints: Constraints, route: Route) -> str | None:
     if not route.max_lines:
         return "its max_lines is 0."
     reasons: defaultdict[str, list[str]] = defaultdict(list)
-    for vessel in (vessel for vessel in case.vessels if vessel.mode == route.mode):
+    for vessel in (vessel for vessel in case.vessel.values() if vessel.mode == route.mode):
         try:
-            needed = at_top_speed(case, constraints, route, vessel).ships_for(0)
+            fastest = at_top_speed(case, constraints, route, vessel)
         except CannotRunError as error:
             reason = str(error).rpartition(f"route '{route.route}': ")[2]
         else:
-            if needed <= (most := constraints.most_ships(case, route, vessel)):
+            needed, most = fastest.ships_for(0), constraints.most_ships(case, route, vessel)
+            counts = range(needed, most + 1)
+            if any(fastest.slowest_speed(x, 0) <= top_knots(fastest, x) for x in counts):
                 return None
             longest = case.settings.max_round_trip_weeks * route.departures_per_week(vessel)
-            is_longest = most + 1 > longest
-            limit = "max_round_trip_weeks" if is_longest else "the fleet"
-            reason = f"a line needs {needed} vessels, and can have {most} within {limit}."
+            limit = "max_round_trip_weeks" if most + 1 > longest else "the fleet"
+            reason = (
+                f"no speed that closes its cycle within {limit} meets worst_cii."
+                if counts
+                else f"a line needs {needed} vessels, and can have {most} within {limit}."
+            )
         reasons[reason].append(vessel.vessel)
     if len(reasons) == 1:
         return next(iter(reasons))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import linertwin
 from linertwin._cli import options
+from linertwin._cli.carbon_output import show_planned_carbon
 from linertwin._cli.console import explain_rejection, figure, print_json, print_table, say, warn
 from linertwin._cli.long_jobs import progress_bars
 from linertwin._cli.options import option
@@ -217,4 +218,5 @@ def _show_plan(found: "Plan", is_weight_given: bool) -> None:
     if found.profit is not None:
         rows.append(["Profit, USD a week", figure(found.profit)])
     print_table("Planned figures", ["Measure", "Value"], [*rows, ["Ships", str(found.ships)]])
+    show_planned_carbon(found)
     explain_rejection([found])

@@ -1,0 +1,1 @@
+"""The formulas of EU ETS, FuelEU Maritime and CII, for the optimiser and the twin alike."""
