@@ -9,6 +9,7 @@ _PARTS = {
     "port_stays": "port stays on board",
     "connections": "connections, over the allowance",
     "speed_won_back": "won back by speed",
+    "canal_waits": "waits at canals",
     "routing": "change of routing",
     "volume_delivered": "change in volume delivered",
     "speed_up_fuel": "fuel to speed up",

@@ -26,24 +26,46 @@ class Situation(NamedTuple):
     hours_per_extra_teu: float
     """What one more TEU adds to the round trip."""
     closed_hours: float | None = None
-    """How long the port has been closed, or None if it is thought to be open."""
+    """How long the port, or the canal ahead, has been closed. None if thought to be open."""
     reopens_in_hours: float | None = None
     """None unless the closure's end has been announced."""
     aboard_teu: float = 0.0
-    """For `omit`: all cargo on board."""
+    """For a change of call or way: all cargo on board."""
     forward_teu: float = 0.0
-    """For `omit`: the cargo that would be landed at the next call instead."""
+    """For a change of call: the cargo on board for this port."""
     forward_hours: float = 0.0
-    """For `omit`: the estimated extra time for that cargo, on spare slots."""
+    """The estimated extra time for that cargo, on spare slots or over land."""
     slip_saving_usd: float = 0.0
     """For `slip`: the estimated saving in voyages, cargo's time and spill. Minus infinity on a
     line too full to clear the rolled cargo in half a year."""
+    ship: int = 0
+    """The vessel's number in its line, from 1, as in `Run.calls`. 0 for `charter`."""
+    call: int = 0
+    """The call's place in the route, from 0."""
+    calls_made: int = 0
+    """How many calls the vessel has made or left out in this run."""
+    blanked: int = 0
+    """For `slip`: how often it has just been answered with True."""
+    wait_hours: float = 0.0
+    """For a change of call or way: the expected wait at the port or canal, its queue included."""
+    saving_usd: float = 0.0
+    """What the change asked about is estimated to save the carrier and the cargo together."""
+    other_port: str = ""
+    """For a change of call: where the ship would go instead."""
+    canal: str = ""
+    """For `divert`: the canal that it would avoid."""
+    extra_nm: float = 0.0
+    """For `divert`: how much longer the way round is from here."""
+    chartered_ships: int = 0
+    """For `charter`: those that the line has, or has ordered."""
+    suggested_ships: int = 0
+    """For `charter`: how many it should have, by the estimate."""
 
 
 class Policy:
     """Holds course: keeps the planned speed, every slot and every call, and fills spare slots.
 
-    Subclass it and override any of its five decisions. A policy must keep no state between
+    Subclass it and override any of its decisions. A policy must keep no state between
     calls, because one object serves many runs.
     """
 
@@ -72,6 +94,33 @@ class Policy:
         """Asked daily off a closed port, if its cargo can be forwarded: sail on without it?"""
         return False
 
+    def skip(self, situation: Situation) -> bool:
+        """Asked on setting out for a port where a wait is expected, and daily off it: omit it?"""
+        return False
+
+    def swap(self, situation: Situation) -> bool:
+        """Asked when `skip` is: make the next call first, and come back?"""
+        return False
+
+    def substitute(self, situation: Situation) -> bool:
+        """Asked when `skip` is: land this port's cargo at a nearby one, and haul it on?"""
+        return False
+
+    def divert(self, situation: Situation) -> bool:
+        """Asked on setting out, and on any news, if a canal is to cost time: take the way round?
+
+        A ship that has done so is asked again only if turning back is estimated to pay.
+        """
+        return False
+
+    def charter(self, situation: Situation) -> int:
+        """Asked weekly while disruptions lengthen a line's round trip: how many ships to hire?"""
+        return 0
+
+    def watches(self, line: str, ship: int) -> bool:
+        """Whether to be asked about this ship at every leg and sailing, even with no trouble."""
+        return False
+
     def extra_teu(self, situation: Situation) -> float:
         """Asked when cargo is left over: how much may be loaded beyond the booked slots?"""
         return math.inf
@@ -91,14 +140,19 @@ class Policy:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Recover(Policy):
-    """Uses each means of recovery where it promises to save the cargo time."""
+    """Uses each means of recovery where it promises to pay."""
 
     name: str = ""
-    description: str = "Speed up, slip, omit and reroute, each where it promises to help."
+    description: str = "Use every lever below, each where it promises to help."
     speeds_up: bool = True
     slips: bool = True
     omits: bool = True
     reroutes: bool = True
+    diverts: bool = True
+    skips: bool = True
+    swaps: bool = True
+    substitutes: bool = True
+    charters: bool = True
     patience_weeks: float = 26.0
     """A week's delay that cannot be made up within this time is a sailing lost in any case."""
 
@@ -133,19 +187,46 @@ class Recover(Policy):
         return self.slips and (situation.slip_saving_usd > 0 or hopeless_hours >= WEEK_HOURS)
 
     def omit(self, situation: Situation) -> bool:
-        # With no end announced, a closure is expected to last as long again.
-        wait = situation.reopens_in_hours or situation.closed_hours or 0.0
-        saved = wait * situation.aboard_teu
-        return self.omits and saved > situation.forward_hours * situation.forward_teu
+        return self.omits and situation.saving_usd > 0
+
+    def skip(self, situation: Situation) -> bool:
+        return self.skips and situation.saving_usd > 0
+
+    def swap(self, situation: Situation) -> bool:
+        return self.swaps and situation.saving_usd > 0
+
+    def substitute(self, situation: Situation) -> bool:
+        return self.substitutes and situation.saving_usd > 0
+
+    def divert(self, situation: Situation) -> bool:
+        return self.diverts and situation.saving_usd > 0
+
+    def charter(self, situation: Situation) -> int:
+        return situation.suggested_ships if self.charters else 0
 
     def reroute(self, situation: Situation) -> bool:
         # Extra cargo is extra handling, which a vessel that cannot catch up never wins back.
         return self.reroutes and situation.late_hours < situation.recoverable_hours
 
 
-def _only(name: str, description: str, lever: str) -> Recover:
-    levers = ("speeds_up", "slips", "omits", "reroutes")
-    use: dict[str, Any] = {each: each == lever for each in levers}
+# By hook, the setting of `Recover` that turns it on.
+_SWITCHES = {
+    "speed_knots": "speeds_up",
+    **{x: f"{x}s" for x in ("slip", "omit", "reroute", "divert", "skip", "swap", "substitute")},
+    "charter": "charters",
+}
+
+
+def uses(policy: Policy, hook: str) -> bool:
+    """False if the hook is sure to answer as `hold` does, so that no estimate need be made."""
+    answer = getattr(getattr(policy, hook), "__func__", None)
+    if hook in _SWITCHES and answer is getattr(Recover, hook):
+        return bool(getattr(policy, _SWITCHES[hook]))
+    return answer is not getattr(Policy, hook)
+
+
+def _only(name: str, description: str, *levers: str) -> Recover:
+    use: dict[str, Any] = {each: each in levers for each in _SWITCHES.values()}
     return Recover(name=name, description=description, **use)
 
 
@@ -159,6 +240,16 @@ POLICIES: dict[str, Policy] = {
         _only("slip", "Only blank a sailing, where that pays.", "slips"),
         _only("omit", "Only omit a closed port and forward its cargo.", "omits"),
         _only("reroute", "Only move waiting cargo to other lines' spare slots.", "reroutes"),
+        _only("divert", "Only sail round a canal, where that beats waiting.", "diverts"),
+        _only("skip", "Only leave out a closed port, before sailing to it if known.", "skips"),
+        _only("swap", "Only put off a closed port until after the next call.", "swaps"),
+        _only("substitute", "Only land a closed port's cargo nearby, and haul it.", "substitutes"),
+        _only(
+            "charter",
+            "Only divert, and hire ships for a round trip that has grown.",
+            "diverts",
+            "charters",
+        ),
     )
 }
 

@@ -4,29 +4,24 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    Discriminator,
-    Field,
-    SerializerFunctionWrapHandler,
-    Tag,
-    model_serializer,
-    model_validator,
-)
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from scenarios.base.schema import Amount, Frozen, Name, Number, Positive, Share, about
+from scenarios.base.schema import (
+    Amount,
+    Count,
+    Extended,
+    Frozen,
+    Name,
+    Number,
+    Positive,
+    Share,
+    about,
+)
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import unknown
 from scenarios.inputs.distributions import Days, Factor, Hours
 
-# Stored results hold fingerprints of their scenarios, taken before these settings existed.
-_NOT_DUMPED_IF_BLANK = ("market", "other_traffic", "free_days", "storage_usd_per_teu_day")
-
-
-class _Fingerprinted(Frozen):
-    @model_serializer(mode="wrap")
-    def _as_first_stored(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        settings = dump(self).items()
-        return {k: x for k, x in settings if x is not None or k not in _NOT_DUMPED_IF_BLANK}
+Traffic = Annotated[Number, Field(ge=0, le=0.99)]
 
 
 class Market(Frozen):
@@ -40,8 +35,38 @@ class Market(Frozen):
         return -math.expm1(-max(0.0, overdue_hours / 24 - self.patience_days) / self.leave_days)
 
 
-class Everyday(_Fingerprinted):
+class Charter(Frozen):
+    """The terms on which a policy can hire ships of a line's own type."""
+
+    lead_days: Amount = about("From the decision until a ship joins", "days", default=35.0)
+    hire_factor: Amount = about("Hire, over the type's weekly_usd", default=1.25)
+    least_days: Amount = about("The shortest time that is paid for", "days", default=60.0)
+    max_ships: Count | None = about("Most ships to be had at once; blank is no limit", default=None)
+
+
+class Haulage(Frozen):
+    """The terms on which cargo that is landed at a substitute port moves on over land."""
+
+    within_nm: Amount = about(
+        "Furthest substitute, as the crow flies", "nautical miles", default=350.0
+    )
+    usd_per_teu_nm: Amount = about("Price, by that distance", "USD/TEU/nm", default=2.0)
+    speed_knots: Positive = about("Speed, by that distance", "knots", default=20.0)
+    extra_dwell_days: Amount = about("Further time in the yard first", "days", default=2.0)
+
+
+class Canal(Frozen):
+    """Everyday conditions at a canal."""
+
+    other_traffic: Traffic = about(
+        "Capacity that other ships use; they queue when the canal is closed or slow", "share"
+    )
+
+
+class Everyday(Extended):
     """Everyday conditions at a port. Whatever is left out runs exactly to plan."""
+
+    added = ("other_traffic", "free_days", "storage_usd_per_teu_day")
 
     entry_wait: Hours | None = about("A ship's wait on top of the entry time", default=None)
     handling_time: Factor | None = about("Time at work in a call, over the planned", default=None)
@@ -53,7 +78,7 @@ class Everyday(_Fingerprinted):
     demand: Factor | None = about(
         "A week's cargo from the port to each destination, over the planned", default=None
     )
-    other_traffic: Annotated[Number, Field(ge=0, le=0.99)] | None = about(
+    other_traffic: Traffic | None = about(
         "Capacity that other carriers' ships use; they queue when the port is closed or slow",
         "share",
         default=None,
@@ -104,11 +129,14 @@ class Disruption(Frozen):
 
     kind: Kind = about("What happens")
     ports: tuple[Name, ...] = about(
-        "Ports or groups hit, or a surge's origins. By default every seaport; for a rail outage "
-        "every port on a rail route; for a surge every port",
+        "Ports or groups hit, or a surge's origins. By default every seaport, unless canals are "
+        "named; for a rail outage every port on a rail route; for a surge every port",
         default=(),
     )
-    canals: tuple[Name, ...] = about("For a canal: which; by default all", default=())
+    canals: tuple[Name, ...] = about(
+        "Canals that a closure, strike or slowdown hits. For the kind canal, by default all",
+        default=(),
+    )
     start_day: Amount | None = about("Start, after measuring begins", "days", default=None)
     per_year: Annotated[Amount, Field(le=365)] | None = about(
         "Mean number of random starts, in place of start_day", "1/year", default=None
@@ -137,7 +165,8 @@ class Disruption(Frozen):
             key for keys in _SEVERITY.values() for key in keys if getattr(self, key) is not None
         }
         given |= {key for key in ("ports", "canals", "each_port") if getattr(self, key)}
-        places = ("canals",) if self.kind == "canal" else ("ports", "each_port")
+        places = ["canals"] if self.kind == "canal" else ["ports", "each_port"]
+        places += ["canals"] * (self.kind in ("strike", "closure", "slowdown"))
         if stray := sorted(given - {*own, *places}):
             raise ValueError(f"{stray[0]} has no effect on a {self.kind} disruption; remove it")
         if own and not given & set(own):
@@ -152,10 +181,17 @@ class Disruption(Frozen):
             raise ValueError("days needs mean_days")
         return self
 
+    def canals_hit(self, case: Case) -> list[str]:
+        every = [x for leg in case.legs for x in leg.canals] if self.kind == "canal" else []
+        return list(dict.fromkeys(self.canals or every))
+
     def places(self, case: Case) -> list[str]:
-        """The ports, or the canals, where it has an effect."""
-        if self.kind == "canal":
-            return list(dict.fromkeys(self.canals or [x for leg in case.legs for x in leg.canals]))
+        """The ports, and then the canals, where it has an effect."""
+        return self.ports_hit(case) + self.canals_hit(case)
+
+    def ports_hit(self, case: Case) -> list[str]:
+        if self.kind == "canal" or (self.canals and not self.ports):
+            return []
         mode = "rail" if self.kind == "rail-outage" else "sea"
         served = [port for route in case.routes if route.mode == mode for port in route.calls]
         named = [port for name in self.ports for port in case.ports_named.get(name, ())]
@@ -166,8 +202,10 @@ class Disruption(Frozen):
         return list(dict.fromkeys(named))
 
 
-class Scenario(_Fingerprinted):
+class Scenario(Extended):
     """What the world does: everyday randomness and disruptions."""
+
+    added = ("market", "canals", "charter", "haulage")
 
     name: Name = about("Name shown in results; a file's name by default", default="custom")
     description: str = about("What it stands for", default="")
@@ -180,6 +218,11 @@ class Scenario(_Fingerprinted):
     )
     disruptions: dict[Name, Disruption] = about("By a name of your choice", default={})
     market: Market | None = about("If left out, cargo waits for ever", default=None)
+    canals: dict[Name, Canal] = about(
+        "By canal: its own conditions. Any other has the other_traffic of everyday", default={}
+    )
+    charter: Charter = about("If left out, its defaults hold", default=Charter())
+    haulage: Haulage = about("If left out, its defaults hold", default=Haulage())
 
     def __repr__(self) -> str:
         count = len(self.disruptions)
@@ -211,10 +254,14 @@ class Scenario(_Fingerprinted):
         layers = [self.everyday, *(self.ports[n] for n in (*groups, port) if n in self.ports)]
         return Everyday(**{key: x for layer in layers for key, x in layer if x is not None})
 
+    def other_traffic_in(self, canal: str) -> float:
+        return self.canals.get(canal, self.everyday).other_traffic or 0.0
+
     def problems(self, case: Case) -> Iterator[str]:
         """Whatever this scenario names that the case does not have."""
         yield from unknown("ports", self.ports, case.ports_named, "port or group")
         canals = [canal for leg in case.legs for canal in leg.canals]
+        yield from unknown("canals", self.canals, canals, "canal")
         for name, disruption in self.disruptions.items():
             place = f"disruptions.{name}"
             missing = [

@@ -274,16 +274,16 @@ def _obstacle(case: Case, constraints: Constraints, route: Route, vessel: Vessel
     for port in (case.port[code] for code in route.calls):
         if constraints.closes(port):
             return f"{port.port} is closed"
-        if not _fits(vessel, port.draft_m):
+        if not fits(vessel, port.draft_m):
             return f"it draws {vessel.draft_m:g} m and {port.port} admits {port.draft_m:g} m"
     return None
 
 
-def _fits(vessel: VesselType, draft_m: float | None) -> bool:
+def fits(vessel: VesselType, draft_m: float | None) -> bool:
     return vessel.mode != "sea" or not (vessel.draft_m and draft_m) or vessel.draft_m <= draft_m
 
 
-def _canal_fee(case: Case, canal: str, vessel: VesselType) -> CanalFee | None:
+def canal_fee(case: Case, canal: str, vessel: VesselType) -> CanalFee | None:
     fees = {fee.vessel: fee for fee in case.canals if fee.canal == canal}
     return fees.get(vessel.hull) or fees.get(vessel.vessel_class or "")
 
@@ -295,8 +295,8 @@ def _call(
     ways = case.legs_between.get((port.port, to, route.mode), [])
     open_ways = [leg for leg in ways if set(leg.canals).isdisjoint(constraints.closed_canals)]
     for leg in open_ways:
-        fees = [fee for canal in leg.canals if (fee := _canal_fee(case, canal, vessel))]
-        if _fits(vessel, leg.draft_m) and len(fees) == len(leg.canals):
+        fees = [fee for canal in leg.canals if (fee := canal_fee(case, canal, vessel))]
+        if fits(vessel, leg.draft_m) and len(fees) == len(leg.canals):
             return Call(
                 port=port,
                 entry_hours=constraints.entry_hours_at(port) if by_sea else 0.0,

@@ -125,3 +125,31 @@ def check_physics(run):
                 busy = hit[hit[teu] > 0]
                 for mark in (start, end):
                     assert not busy[mark].between(first + 1e-6, last - 1e-6).any(), "worked closed"
+
+
+def check_voyages(run):
+    """Ships neither vanish, jump, outrun their speed, nor pass a closed canal."""
+    legs, case = run.legs[run.legs.complete], run.plan.case
+    for line in run.plan.lines:
+        own = legs[legs.line == line.name]
+        assert set(own.ship[~own.chartered]) <= set(range(1, line.ships + 1))
+    assert run.weekly.ships.between(run.plan.ships - 1e-6, run.figures["peak_ships"] + 1e-6).all()
+    hired = (run.weekly.ships - run.plan.ships).sum()
+    assert hired == pytest.approx(run.figures["chartered_ship_weeks"], abs=1e-6)
+
+    before = legs.groupby(["line", "ship"])[["destination", "arrived_hour"]].shift().dropna()
+    assert (legs.origin[before.index] == before.destination).all(), "jumped"
+    assert (legs.left_hour[before.index] >= before.arrived_hour - 1e-6).all()
+    under_way = legs.arrived_hour - legs.left_hour - legs.canal_wait_hours
+    if run.scenario.everyday.sailing_time is None:
+        assert (legs.distance_nm <= legs.speed_knots * under_way + 1e-4).all(), "too fast"
+
+    canals = {canal for leg in case.legs for canal in leg.canals}
+    for closure in run.disruptions.query("kind in ('strike', 'closure')").itertuples():
+        if closure.place in canals:
+            through = legs[legs.canals.str.contains(closure.place)]
+            first, last = 24 * closure.start_day + 1e-6, 24 * closure.end_day - 1e-6
+            inside = (through.left_hour > first) & (through.arrived_hour < last)
+            assert not inside.any(), "passed a closed canal"
+            freed = through.wait_end_hour[through.wait_end_hour != through.turned_hour]
+            assert not freed.between(first, last).any(), "passed a closed canal"

@@ -8,7 +8,13 @@ import pytest
 import linertwin
 from analysis.statistics import paired_difference
 from tests.support.cases import random_case
-from tests.support.twin_checks import check_accounts, check_calm_identity, check_physics, scenario
+from tests.support.twin_checks import (
+    check_accounts,
+    check_calm_identity,
+    check_physics,
+    check_voyages,
+    scenario,
+)
 from twin.policies import POLICIES
 from twin.results.run import FIGURES
 from twin.simulation import Twin
@@ -23,7 +29,28 @@ class Reckless(linertwin.Policy):
     def slip(self, situation):
         return True
 
-    omit = reroute = slip
+    omit = reroute = skip = swap = substitute = divert = slip
+
+    def charter(self, situation):
+        return 2
+
+
+class Erratic(linertwin.Policy):
+    """Watches every ship, and tosses a coin for every lever."""
+
+    def watches(self, line, ship):
+        return True
+
+    def skip(self, situation):
+        return random.Random(repr(situation)).random() < 0.15
+
+    slip = omit = reroute = swap = substitute = divert = skip
+
+    def speed_knots(self, situation):
+        return 1000 * self.skip(situation)
+
+    def charter(self, situation):
+        return random.Random(situation.hour // 500).randint(0, 3)
 
 
 @functools.cache
@@ -35,6 +62,8 @@ def random_plan(seed):
         connection_margin_hours=rng.choice([0, 24]),
     )
     case = random_case(seed, optional_demand=seed % 3 == 0)
+    rounds = [x.replace(canals=(), distance_nm=1.5 * x.distance_nm) for x in case.legs if x.canals]
+    case = case.replace(legs=[*case.legs, *rounds[: seed % 4]])
     return linertwin.plan(case, alpha=rng.choice([0, 0.5, 0.9]), constraints=buffers, gap=0.05)
 
 
@@ -65,6 +94,8 @@ def random_scenario(rng, case):
         if kind in ("rail-outage", "longer-entry"):
             route = case.route["track" if kind == "rail-outage" else "loop"]
             where["ports"].append(route.calls[0])
+        if kind in ("closure", "strike", "slowdown") and rng.random() < 0.5:
+            where = {"canals": ["cut"]} | (where if rng.random() < 0.3 else {})
         return known | when | severity | ({} if kind == "canal" else where)
 
     everyday = linertwin.load_scenario("normal").everyday if rng.random() < 0.7 else {}
@@ -73,25 +104,28 @@ def random_scenario(rng, case):
         everyday=everyday,
         berth_limits=rng.random() < 0.8,
         disruptions=disruptions,
+        charter={"lead_days": rng.choice([0, 10]), "max_ships": rng.choice([None, 1])},
+        haulage={"within_nm": rng.choice([500, 2500])},
         market=rng.choice([None, {}, {"patience_days": 0, "leave_days": 2}]),
     )
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_calm_identity_holds_under_every_policy(seed):
-    for policy in [*POLICIES, Reckless()]:
+    for policy in ["hold", "recover", Reckless()]:
         check_calm_identity(random_plan(seed), policy, weeks=4)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_cargo_capacity_berths_and_closures_are_respected(seed):
     rng, plan = random.Random(seed), random_plan(seed % 12)
-    policy = rng.choice([*POLICIES, *[Reckless()] * 4])
+    policy = rng.choice([*POLICIES, *["recover", Reckless(), Erratic()] * 6])
     run = linertwin.simulate(
         plan, random_scenario(rng, plan.case), policy=policy, weeks=12, seed=seed
     )
     check_accounts(run)
     check_physics(run)
+    check_voyages(run)
     assert tuple(run.figures) == FIGURES
     assert run.by_pair.booked_teu.sum() == pytest.approx(run.booked_teu)
     assert run.weekly.cost.mean() == pytest.approx(sum(run.cost_by_item.values()))

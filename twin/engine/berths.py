@@ -39,6 +39,13 @@ class Berths:
         else:
             insort(self._vacated, (hour, berth), key=_HOUR)
 
+    def give_up(self, berth: Request, now: float) -> None:
+        """For a ship that sails on without being worked."""
+        if berth.triggered:
+            self.leave(berth, now)
+        else:
+            berth.cancel()
+
     def _release(self, hour: float, berth: Request) -> None:
         leaving = self._env.timeout(max(0.0, hour - self._env.now))
         leaving.callbacks.append(lambda _: self._resource.release(berth))  # type: ignore[arg-type]

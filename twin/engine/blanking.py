@@ -45,15 +45,20 @@ class Blanking:
             plan.cost_per_teu + day_usd * plan.case.settings.rejected_days
         )
 
-    def saving_usd(self, due_hour: float, hour: float, others_left: Sequence[float]) -> float:
+    def saving_usd(
+        self, due_hour: float, hour: float, others_left: Sequence[float], grown_hours: float
+    ) -> float:
         """For the sailing due at `due_hour`, given when the line's other vessels last set out."""
         if (self._room - 1) * _WEEKS_AHEAD < 1:
             return -math.inf
-        returns = (max(hour, left + self._round_hours) for left in others_left)
+        round_hours = self._round_hours + grown_hours
+        returns = (max(hour, left + round_hours) for left in others_left)
         ready = [each - due_hour for each in (hour, *returns)]
         backlog = self._overdue_teu(due_hour) / self._teu
         sailings = math.ceil((math.ceil(ready[0] / WEEK_HOURS) + _WEEKS_AHEAD) * self._a_week)
-        kept, blanked = (self._usd(ready, backlog, first, sailings) for first in (0, self._at_once))
+        kept, blanked = (
+            self._usd(ready, round_hours, backlog, first, sailings) for first in (0, self._at_once)
+        )
         return kept - blanked
 
     def _overdue_teu(self, hour: float) -> float:
@@ -66,7 +71,9 @@ class Blanking:
                     teu += consignment[TEU]
         return teu
 
-    def _usd(self, ready: Sequence[float], backlog: float, first: int, sailings: int) -> float:
+    def _usd(
+        self, ready: Sequence[float], usual_hours: float, backlog: float, first: int, sailings: int
+    ) -> float:
         """The voyages, time and spill that it takes to carry so many sailings' cargo."""
         vessels, headway, room = list(ready), self._headway, self._room
         heapify(vessels)
@@ -77,6 +84,6 @@ class Blanking:
             if self._market:
                 lost += load * self._market.share_lost(hour - (carried + (load - 1) / 2) * headway)
             carried, hours, sailing = carried + load, hours + load * hour, sailing + 1
-            round_hours = self._round_hours + self._handling_hours * (load - 1)
+            round_hours = usual_hours + self._handling_hours * (load - 1)
             heapreplace(vessels, hour + max(0.0, round_hours))
         return (sailing - first) * self._voyage_usd + hours * self._hour_usd + lost * self._lost_usd

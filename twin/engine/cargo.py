@@ -88,17 +88,34 @@ class Hold:
         rides = self.rides
         return list(rides[["step", "teu"]][rides["leave"] == row].tolist())
 
-    def carry_past(self, index: int, row: int, rebook: Callable[[int], int]) -> None:
-        """Keep a call's cargo on board for the next one, each consignment on a new step."""
-        rides, landing = self.rides, (index + 1) % len(self.teu)
+    def carry_past(self, index: int, landing: int, row: int, rebook: Callable[[int], int]) -> None:
+        """Keep a call's cargo on board for the next row's, each consignment on a new step."""
+        rides, teu_in_all = self.rides, self.teu[index]
+        self.teu[index], self.onward[index] = 0.0, []
+        self.teu[landing] += teu_in_all
         for at in np.flatnonzero(rides["leave"] == row).tolist():
             due, start, teu, old, ashore, board, _ = rides[at].item()
             step = rebook(old)
             RIDE.rewrite(self.log, at, due, start, teu, step, ashore, board, row + 1)
             if (onward := self._steps[step].onward) >= 0:
                 self.onward[landing].append((start, teu, onward))
-        self.teu[landing] += self.teu[index]
-        self.teu[index], self.onward[index] = 0.0, []
+
+    def make_room(self, row: int) -> None:
+        """For one more call in the log, at that row."""
+        rides = self.rides.copy()
+        rides["leave"] += rides["leave"] >= row
+        self.log[:] = rides.tobytes()
+
+    def swap(self, row: int) -> None:
+        """The call at that row of the log changes places with the next."""
+        rides = self.rides.copy()
+        leave = rides["leave"]
+        rides["leave"] = leave + (leave == row) - (leave == row + 1)
+        self.log[:] = rides.tobytes()
+
+    def rebook_onward(self, rebook: Callable[[int], int]) -> None:
+        for cargo in self.onward:
+            cargo[:] = [(start, teu, rebook(step)) for start, teu, step in cargo]
 
 
 class Yards:
@@ -165,7 +182,8 @@ class Yards:
         for start, teu, step in cargo:
             to = steps[step]
             due = start + to.depart_hours
-            insort(queues[to.queue], (hour + dwell(hour), due, start, teu, step, hour))
+            ready = hour + dwell(hour) + to.after_haul_hours
+            insort(queues[to.queue], (ready, due, start, teu, step, hour))
         cargo.clear()
 
     def consignments(self) -> Iterator[Consignment]:

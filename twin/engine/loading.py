@@ -88,6 +88,20 @@ class Loader:
                         loaded += self._reroute(stop, queue, own, hour)
         return loaded
 
+    def top_up_after(
+        self, stop: TimetabledCall, loadings: Sequence[Loading], hour: float, row: int
+    ) -> float:
+        """At a call that was put off until after `stop`: fill the slots spare from there."""
+        if self.limits or self._decisions.limits_extras:
+            return 0.0
+        self._spare, self._index, self._row = (
+            self._free_slots(stop, stop.unkept_teu),
+            stop.index,
+            row,
+        )
+        rides = [(queue, legs) for queue, legs, _, _ in loadings if queue]
+        return self._fill(rides, hour + EPSILON, math.inf)
+
     def _fill(self, rides: list[_Ride], ready_by: float, due_by: float) -> float:
         """From queues that hold cargo, the oldest first."""
         loaded, spare = 0.0, self._spare

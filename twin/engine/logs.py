@@ -20,19 +20,37 @@ class Layout:
     def __init__(self, **codes: str) -> None:
         self.pack = Struct("".join(codes.values())).pack
         self._dtype = np.dtype(list(codes.items()))
-        self._codes = codes
+        self._codes, self.size = codes, self._dtype.itemsize
 
     def count(self, log: bytearray) -> int:
-        return len(log) // self._dtype.itemsize
+        return len(log) // self.size
 
     def rows(self, log: bytearray) -> Rows:
         return np.frombuffer(bytes(log), self._dtype)
 
     def rewrite(self, log: bytearray, row: int, *values: float) -> None:
-        size = self._dtype.itemsize
-        log[row * size : (row + 1) * size] = self.pack(*values)
+        log[row * self.size : (row + 1) * self.size] = self.pack(*values)
 
     def columns(self, logs: Iterable[bytearray]) -> dict[str, NDArray[Any]]:
         """The logs, one after another."""
         words = np.frombuffer(b"".join(logs), np.int64).reshape(-1, len(self._codes)).T.copy()
         return {name: words[at].view(code) for at, (name, code) in enumerate(self._codes.items())}
+
+
+# One row of a vessel's log, for each call.
+CALL = Layout(
+    call="q",
+    offset_in="d",  # hours from the line's first sailing to the one kept on arrival
+    offset_out="d",  # and on departure
+    way="q",  # by which it came
+    speed_knots="d",
+    arrived="d",
+    entered="d",
+    berthed="d",
+    discharged="d",
+    loading="d",
+    loaded="d",
+    departed="d",
+    omitted="q",  # 0, or why it was not made
+)
+OMITTED, PUT_OFF = 1, 2

@@ -1,18 +1,21 @@
 """The one way to rebook cargo: when it will land at another port than its ride was booked to.
 
 It rejoins its itinerary if that passes the port. If not, it has no slots of its own from there, and
-stands by for spare ones on any line between the ports of its new path.
+stands by for spare ones on any line between the ports of its new path. Or it is hauled over
+land to where it should have come ashore. A change is always a new step.
 """
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.scenario import Market
 from twin.engine.cargo import TEU, Yards
 from twin.setup.clock import EPSILON
+from twin.setup.hinterland import Haul
 from twin.setup.network import Network, Step
 
 Path = tuple[str, ...]
@@ -27,6 +30,9 @@ class Rebooking:
         self._spare_teu: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._paths: dict[tuple[str, str], dict[str, Path]] = {}
         self._steps: dict[tuple[int, str, str], int] = {}
+        self._hauls: dict[tuple[int, str], int] = {}
+        self._unhauled: dict[int, int] = {}
+        self._postponed: dict[tuple[int, float], int] = {}
 
     def extra_hours(
         self, cargo: Sequence[tuple[int, float]], landing: str, closed: str
@@ -69,8 +75,41 @@ class Rebooking:
                 steps.append(Step(queue, port, onward, was.pair, hours, hours))
         return self._steps[old, closed, landing]
 
+    def haul(self, old: int, landing: str, terms: Callable[[str], Haul]) -> int:
+        """The step that lands at `landing`, and goes on over land to where `old` ends."""
+        if (rejoining := self._rejoining(old, landing)) is not None:
+            return rejoining
+        old, steps = self._unhauled.get(old, old), self._network.steps
+        if (old, landing) not in self._hauls:
+            was = steps[old]
+            hours, usd = terms(was.port)
+            onward = was.onward
+            if onward >= 0:
+                onward = self._add(replace(steps[onward], after_haul_hours=hours))
+            new = self._add(replace(was, onward=onward, haul_hours=hours, haul_usd_per_teu=usd))
+            self._hauls[old, landing], self._unhauled[new] = new, old
+        return self._hauls[old, landing]
+
+    def postpone(self, old: int, hours: float) -> int:
+        """The same itinerary from `old` on, booked on sailings that are so much later."""
+        if (old, hours) not in self._postponed:
+            was = self._network.steps[old]
+            later = replace(
+                was,
+                onward=self.postpone(was.onward, hours) if was.onward >= 0 else -1,
+                depart_hours=was.depart_hours + hours,
+                ashore_hours=was.ashore_hours + hours,
+            )
+            self._postponed[old, hours] = self._add(later)
+        return self._postponed[old, hours]
+
+    def _add(self, step: Step) -> int:
+        self._network.steps.append(step)
+        return len(self._network.steps) - 1
+
     def _rejoining(self, step: int, port: str) -> int | None:
         """The step that ends at `port`, if the itinerary goes there anyway."""
+        step = self._unhauled.get(step, step)
         while step >= 0 and self._network.steps[step].port != port:
             step = self._network.steps[step].onward
         return step if step >= 0 else None

@@ -11,12 +11,15 @@ from scenarios.inputs.case import Mode
 from scenarios.inputs.scenario import Everyday, Scenario
 from twin.engine.berths import Berths
 from twin.engine.cargo import DUE, READY, REROUTE_AFTER_HOURS, Consignment, Loading, Yards
+from twin.engine.decisions import levers_of
 from twin.engine.rebooking import Rebooking
 from twin.policies import Policy
 from twin.setup.clock import EPSILON, MAX_WARM_UP_WEEKS, Horizon
 from twin.setup.disruptions import Episode, WorkCalendar
 from twin.setup.draws import Draw, Floats, Randomness, mean_of
-from twin.setup.network import Network, TimetabledCall
+from twin.setup.hinterland import Hinterland
+from twin.setup.network import Network, TimetabledCall, Way
+from twin.setup.seaways import Seaways
 
 # Another line's queue, the legs of the shortest ride that would help it, and its own call.
 Neighbour = tuple[list[Consignment], int, TimetabledCall]
@@ -40,6 +43,8 @@ class Visit:
     stop: TimetabledCall
     terminal: Terminal
     delays: list[Episode]  # that may lengthen its entry, a canal's on the way included
+    alerts: list[tuple[float, float]]  # times in which the leg to it needs the navigator
+    is_first: bool  # where a sailing starts
     can_load: bool
     booked: list[Loading]
     neighbours: list[Neighbour]
@@ -61,11 +66,12 @@ class Visit:
                 found.append(neighbour)
         return found
 
-    def entry_hours(self, left: float, arrived: float) -> float:
-        """The planned entry, as disruptions lengthen it."""
-        rules = [
-            e.rule for e in self.delays if e.covers(left if e.rule.kind == "canal" else arrived)
-        ]
+    def is_alert(self, left: float, arrived: float) -> bool:
+        return any(start <= arrived and left < end for start, end in self.alerts)
+
+    def entry_under(self, delays: list[Episode]) -> float:
+        """The planned entry, as these disruptions lengthen it."""
+        rules = [episode.rule for episode in delays]
         least = max([self.stop.call.entry_hours, *(rule.entry_hours or 0.0 for rule in rules)])
         return least + sum(rule.extra_hours or 0.0 for rule in rules)
 
@@ -83,7 +89,11 @@ class World:
     ) -> None:
         case = network.plan.case
         self.network = network = network.for_one_run()
-        self.policy, self.horizon = policy, horizon
+        self.policy, self.levers, self.horizon = policy, levers_of(policy), horizon
+        self.seaways, self.charter = Seaways(network.plan), scenario.charter
+        self.hinterland = Hinterland(network, self.seaways, scenario.haulage)
+        self._stand_ins: dict[tuple[int, str], Visit] = {}
+        self._way_numbers: dict[Way, int] = {}
         self.market, self.is_running = scenario.market, True
         longest_cycle = max(
             (pro_forma.cycle_hours for pro_forma in network.pro_formas), default=0.0
@@ -95,9 +105,15 @@ class World:
         ]
         self.payload_limits = [e for e in self.episodes if e.rule.max_load_factor]
         self._at_port: defaultdict[str, list[Episode]] = defaultdict(list)
+        at_canal: defaultdict[str, list[Episode]] = defaultdict(list)
         for episode in self.episodes:
-            if episode.rule.kind != "canal":
-                self._at_port[episode.place].append(episode)
+            (at_canal if episode.is_canal else self._at_port)[episode.place].append(episode)
+        # Only those that are ever closed or slow.
+        self.canals = {
+            canal: calendar
+            for canal, own in at_canal.items()
+            if (calendar := WorkCalendar(own, "sea", scenario.other_traffic_in(canal)))
+        }
 
         self.everyday, self._randomness = everyday, randomness
         self.terminals = {
@@ -120,6 +136,28 @@ class World:
 
     def book(self, week: int) -> None:
         self.yards.book(week, self._demand_factors[week + MAX_WARM_UP_WEEKS])
+
+    def until(self, hour: float) -> simpy.Event:
+        return self.env.timeout(max(0.0, hour - self.env.now))
+
+    def number_of(self, way: Way) -> int:
+        if way not in self._way_numbers:
+            self._way_numbers[way] = len(self.network.ways)
+            self.network.ways.append(way)
+        return self._way_numbers[way]
+
+    def stand_in(self, stop: TimetabledCall, port: str) -> Visit:
+        if (stop.number, port) not in self._stand_ins:
+            self._stand_ins[stop.number, port] = self._visit(self.hinterland.stand_in(stop, port))
+        return self._stand_ins[stop.number, port]
+
+    def canal_delays(self, canals: tuple[str, ...], left: float) -> list[Episode]:
+        """What lengthens a leg through these canals that starts at `left`."""
+        return [e for e in self._canal_delays if e.place in canals and e.covers(left)]
+
+    def delays(self, visit: Visit, way: Way, left: float, arrived: float) -> list[Episode]:
+        at_port = [e for e in visit.delays if not e.is_canal and e.covers(arrived)]
+        return at_port + self.canal_delays(way.canals, left)
 
     def usual_wait_hours(self, stop: TimetabledCall) -> float:
         """The mean everyday wait to enter, which a carrier knows from experience."""
@@ -149,7 +187,22 @@ class World:
         ]
         can_load = bool(stop.allotments or stop.neighbours)
         terminal = self.terminals[stop.port, mode]
-        return Visit(stop, terminal, delays, can_load, booked, neighbours, watched)
+        alerts = self._alerts(stop, terminal, delays) if self.episodes and mode == "sea" else []
+        is_first = stop is stop.pro_forma.stops[0]
+        return Visit(
+            stop, terminal, delays, alerts, is_first, can_load, booked, neighbours, watched
+        )
+
+    def _alerts(
+        self, stop: TimetabledCall, terminal: Terminal, delays: list[Episode]
+    ) -> list[tuple[float, float]]:
+        calendars = [self.canals[canal] for canal in stop.inbound.canals if canal in self.canals]
+        if terminal.calendar and not self.levers.isdisjoint(("skip", "swap", "substitute")):
+            calendars.append(terminal.calendar)
+        alerts = [span for calendar in calendars for span in calendar.troubled]
+        if "divert" in self.levers:
+            alerts += [(e.start_hour, e.end_hour) for e in delays if e.is_canal]
+        return alerts
 
     def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
         laws, draws, episodes = self.everyday[port], self._randomness.draws, self._at_port[port]

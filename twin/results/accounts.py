@@ -8,7 +8,7 @@ from twin.results.records import Records
 from twin.results.weeks import Tally
 from twin.setup.draws import Floats
 
-USD_BY_ITEM = (*COST_ITEMS, *UNPLANNED_ITEMS, "storage")
+USD_BY_ITEM = (*COST_ITEMS, *UNPLANNED_ITEMS, "storage", "onward_haulage", "charter")
 CO2_BY_ITEM = (*CO2_ITEMS, *UNPLANNED_ITEMS)
 
 
@@ -17,10 +17,28 @@ def weekly_bill(records: Records, weeks: Tally) -> Bill:
     bill = Bill(
         {item: weeks.zeros() for item in USD_BY_ITEM}, {item: weeks.zeros() for item in CO2_BY_ITEM}
     )
+    _hire_vessels(records, weeks, bill)
     _run_vessels(records, weeks, bill)
     _pay_dues(records, weeks, bill)
     _pay_storage(records, weeks, bill)
     return bill
+
+
+def _hire_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
+    numbers, tariffs = (
+        records.calls.line_numbers,
+        [x.pro_forma.rotation.tariff for x in records.hires],
+    )
+    hired = weeks.by(np.array([numbers[hire.pro_forma.line.name] for hire in records.hires]))
+    start, end, is_chartered = np.array([hire[1:] for hire in records.hires]).T
+    names, chartered = np.array([tariff.vessel.vessel for tariff in tariffs]), Bill()
+    for name, tariff in dict(zip(names, tariffs, strict=True)).items():
+        tariff.hire(
+            bill, hired.spread(start, end, (names == name) * (1 - is_chartered)) / WEEK_HOURS
+        )
+        if (own := (names == name) * is_chartered).any():
+            tariff.hire(chartered, hired.spread(start, end, own) / WEEK_HOURS)
+    bill.charge("charter", records.hire_factor * chartered.usd.get("vessels", 0.0))
 
 
 def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
@@ -30,7 +48,7 @@ def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
     entry_hours = calls.planned_entry_hours
     is_planned = records.network.plan.predicted.counts_entry_fuel
     entry_item = "port_fuel" if is_planned else "waiting_fuel"
-    sailing_hours = calls.hours("left", "arrived")
+    sailing_hours = calls.sailing_hours
     working_hours = calls.open_hours("berthed", "discharged") + calls.open_hours(
         "loading", "loaded"
     )
@@ -42,9 +60,6 @@ def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
         as_planned = sailing_tonnes(
             tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
         )
-        hires = [hire for hire in records.hires if hire.pro_forma.line.vessel == name]
-        hired = weeks.by(np.array([calls.line_numbers[x.pro_forma.line.name] for x in hires]))
-        tariff.hire(bill, hired.spread(*np.array([hire[1:] for hire in hires]).T) / WEEK_HOURS)
         own = weeks.by(calls.line[at])
         tariff.sail(bill, own.total(left, calls.distance_nm[at]), own.total(left, as_planned))
         tariff.burn(bill, "speed_up_fuel", own.total(left, burnt - as_planned))
@@ -56,6 +71,10 @@ def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
             # Off the port or in it, neither entering as planned nor being worked.
             idle_share = 1 - working_hours[at] / np.maximum(end - start, 1e-9)
             tariff.wait(bill, own.spread(start, end, idle_share.clip(0)))
+            if calls.canal_waits:
+                rows, start, end = calls.at_canals
+                is_own = np.isin(rows, at).astype(np.float64)
+                tariff.wait(bill, weeks.by(calls.line[rows]).spread(start, end, is_own))
 
 
 def _pay_dues(records: Records, weeks: Tally, bill: Bill) -> None:
@@ -85,6 +104,9 @@ def _pay_dues(records: Records, weeks: Tally, bill: Bill) -> None:
         landed,
         transshipped * calls.of_stop(p.transship_usd_per_teu for p in ports),
     )
+    if len(at := records.hauled):
+        usd = np.array([step.haul_usd_per_teu for step in records.network.steps])[rides.step[at]]
+        pay("onward_haulage", landed, records.by_call(records.leave[at], rides.teu[at] * usd))
 
 
 def _pay_storage(records: Records, weeks: Tally, bill: Bill) -> None:

@@ -28,11 +28,14 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
         return float((teu * hours).sum())
 
     # A leg that the limit cuts short has no gain or loss yet.
-    sailed = calls.hours("left", "arrived")
+    sailed = calls.sailing_hours
     planned_speed = calls.of_stop(stop.speed_knots for stop in stops)
     is_whole = calls.has_arrived & calls.has_leg
     as_planned = np.where(is_whole, calls.distance_nm / planned_speed, sailed)
     as_ordered = np.where(is_whole, calls.distance_nm / calls.speed_knots, sailed)
+    usual_nm = calls.of_stop(stop.inbound.distance_nm * stop.is_timetabled for stop in stops)
+    detours = calls.has_arrived * (calls.distance_nm - usual_nm * ~calls.is_put_off) / planned_speed
+    hauling = (records.landed_hour - records.discharged_hour)[records.hauled]
     entering = calls.hours("arrived", "entered")
     planned_entry = np.minimum(entering, calls.planned_entry_hours)
 
@@ -58,9 +61,12 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
         + total(staying, calls.open_hours("due", "loading")),
         "closures": total(arriving, calls.closed_hours("ready", "discharged"))
         + total(staying, calls.closed_hours("due", "loaded")),
+        "canal_waits": total(arriving, calls.canal_wait_hours),
+        "detours": total(arriving, detours),
+        "onward_haulage": total(rides.measured_teu[records.hauled], hauling),
         "travel_delays": total(arriving, sailed - as_ordered),
         "speed_won_back": total(arriving, as_ordered - as_planned),
-        "routing": total(arriving, as_planned + planned_entry),
+        "routing": total(arriving, as_planned - detours + planned_entry),
         "spilled": total(spills.measured_teu, beyond_age),
     }
     days = {part: hours / 24 / (booked_teu or math.nan) for part, hours in teu_hours.items()}

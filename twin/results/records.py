@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from twin.engine.cargo import RIDE, SPILL
 from twin.engine.fleet import Fleet
-from twin.engine.vessel import CALL, Vessel
+from twin.engine.levers.passage import CanalWait, Turn
+from twin.engine.logs import CALL, PUT_OFF
+from twin.engine.vessel import Vessel
 from twin.engine.world import World
 from twin.results.weeks import Weeks, week_of
 from twin.setup.draws import Floats
@@ -23,7 +25,7 @@ class Calls:
 
     In order, a vessel has `left` the call before, `arrived` off the port, `entered` it, is `ready`
     for a berth, has `berthed` and `discharged`, is `due` to load, is `loading`, has `loaded`, and
-    has `departed`.
+    has `departed`. A call that it left out is `omitted`, and has no leg unless it sailed there.
     """
 
     def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
@@ -38,6 +40,8 @@ class Calls:
             self.stop
         ]
         self.omitted = log["omitted"] > 0
+        self.is_put_off = log["omitted"] == PUT_OFF  # it has another row, for when it was made
+        self.is_timetabled = self.of_stop(stop.is_timetabled for stop in stops) > 0
         self.speed_knots = log["speed_knots"]
         self.way = log["way"]
         self.has_leg = self.way != NO_WAY
@@ -51,10 +55,27 @@ class Calls:
         self.has_discharged = log["discharged"] <= limit
 
         load_hour = log["offset_out"] + self.of_stop(stop.load_hour for stop in stops)
-        log["ready"] = np.maximum(log["entered"], self.window)
+        log["ready"] = np.minimum(np.maximum(log["entered"], self.window), log["berthed"])
         log["due"] = np.clip(load_hour, log["discharged"], log["loading"])
         log["left"] = np.where(self.has_leg, np.roll(log["departed"], 1), log["arrived"])
         self.hour: dict[str, Floats] = {mark: np.minimum(log[mark], limit) for mark in MARKS}
+
+        self.canal_waits: list[CanalWait] = []
+        self.turns: list[Turn] = []
+        self.is_swapped = np.zeros(len(self.stop), dtype=bool)  # made before the call ahead of it
+        for first, vessel in zip(self.first_rows.tolist(), fleet, strict=False):
+            own = vessel.navigator
+            self.canal_waits += (
+                CanalWait(first + row, canal, min(start, limit), min(end, limit))
+                for row, canal, start, end in own.canal_waits
+            )
+            self.turns += (turn._replace(row=first + turn.row) for turn in own.turns)
+            for row in own.swapped_rows:
+                self.is_swapped[first + row] = True
+        self.canal_wait_hours = np.zeros(len(self.stop))
+        for wait in self.canal_waits:
+            self.canal_wait_hours[wait.row] += wait.end_hour - wait.start_hour
+        self.sailing_hours = self.hours("left", "arrived") - self.canal_wait_hours
 
         self._closed_until: dict[str, Floats] = {
             mark: np.zeros(len(self.stop)) for mark in MARKS[3:-1]
@@ -65,6 +86,13 @@ class Calls:
                 at = np.flatnonzero(np.array(here)[self.stop])
                 for mark, closed in self._closed_until.items():
                     closed[at] = terminal.calendar.closed_hours_until(self.hour[mark][at])
+
+    @property
+    def at_canals(self) -> tuple[Ints, Floats, Floats]:
+        """For each wait at a canal: the row of the call that it delayed, its start and its end."""
+        waits = self.canal_waits
+        rows = np.array([wait.row for wait in waits], dtype=np.intp)
+        return rows, np.array([x.start_hour for x in waits]), np.array([x.end_hour for x in waits])
 
     def of_stop(self, values: Iterable[float]) -> Floats:
         """A figure given for each timetabled call, looked up for each logged one."""
@@ -119,6 +147,7 @@ class Hire(NamedTuple):
     pro_forma: ProForma
     start_hour: float
     end_hour: float
+    is_chartered: bool
 
 
 class Records:
@@ -129,7 +158,16 @@ class Records:
         ]
         self.weeks, self.everyday = Weeks(0, world.horizon.weeks), world.everyday
         self.booked_teu = world.yards.booked_teu
-        self.hires = [Hire(v.pro_forma, v.hired_hour, v.returned_hour) for v in fleet.vessels]
+        self.hires = [
+            Hire(v.pro_forma, v.hired_hour, v.returned_hour, v.is_chartered) for v in fleet.vessels
+        ]
+        self.hire_factor, self.seaways = world.charter.hire_factor, world.seaways
+        # By place, and whether it is a canal: those where ships are ever held up.
+        self.calendars = {(canal, True): each for canal, each in world.canals.items()} | {
+            (port, False): terminal.calendar
+            for (port, mode), terminal in world.terminals.items()
+            if mode == "sea" and terminal.calendar
+        }
         self.blanked_hours = {line: each.blanked_hours for line, each in fleet.sailings.items()}
         self.calls = Calls(world, fleet.vessels)
 
@@ -153,7 +191,15 @@ class Records:
         landed = self.is_ashore & self.calls.has_discharged[self.leave]
         self.is_delivered: Flags = landed & self.rides.is_last_ride
         self.is_transshipped: Flags = landed & ~self.rides.is_last_ride
-        self.landed_hour = self.calls.hour["discharged"][self.leave]
+        self.discharged_hour = self.landed_hour = self.calls.hour["discharged"][self.leave]
+        # Cargo that is hauled to its destination has landed only once it is there.
+        self.hauled = np.zeros(0, dtype=np.intp)
+        if any(step.haul_hours or step.haul_usd_per_teu for step in world.network.steps):
+            hauls = np.array([(x.haul_hours, x.haul_usd_per_teu) for x in world.network.steps])
+            self.hauled = np.flatnonzero((hauls.sum(axis=1) > 0)[self.rides.step] & landed)
+            there = self.discharged_hour + hauls[self.rides.step, 0] * self.is_delivered
+            self.is_delivered &= there <= world.horizon.limit_hour
+            self.landed_hour = np.minimum(there, world.horizon.limit_hour)
 
     def stays(self, until: str = "loading") -> list[tuple[Cargo, Floats]]:
         """Every stay in a yard, and its end: at that mark of a call, by spilling, or the limit."""

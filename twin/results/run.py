@@ -13,7 +13,7 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.scenario import Scenario
 from scenarios.inputs.tariffs import Bill, generalised_cost_per_teu
 from scenarios.plans.plan import MEASURES
-from twin.results import money, tables
+from twin.results import money, responses, tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
 from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
@@ -60,7 +60,7 @@ FIGURES = (
     "within_promise_share",
     "peak_backlog_teu",
     "blank_sailings",
-    "omitted_calls",
+    *responses.RESPONSES,
     "rise_days",
     "stable",
     "leaked_share",
@@ -148,7 +148,7 @@ class Run:
         records = self._records
         stops = records.network.calls
         mode = "sea" if self.plan.ships else "rail"
-        counted = [stop.pro_forma.rotation.route.mode == mode for stop in stops]
+        counted = [x.pro_forma.rotation.route.mode == mode and x.is_timetabled for x in stops]
         due = sum(x.windows_in(self.weeks) for x, own in zip(stops, counted, strict=True) if own)
         punctual = tables.on_time(records) & (records.calls.of_stop(counted) > 0)
         return float(punctual.sum() / (due or math.nan))
@@ -248,7 +248,6 @@ class Run:
         records, journeys = self._records, self._journeys
         weekly_teu = float(self._delivered.mean())
         promised_teu = journeys.teu * np.isfinite(journeys.promised_days)
-        omitted = records.calls.omitted & tables.measured(records, records.calls.hour["berthed"])
         usual = self._without_disruptions()
         return {
             **{measure: getattr(self, measure) for measure in MEASURES},
@@ -265,7 +264,7 @@ class Run:
             "within_promise_share": weighted_mean(journeys.keeps_promise * 1.0, promised_teu),
             "peak_backlog_teu": self.peak_backlog_teu,
             "blank_sailings": float(sum(tables.blank_sailings(records))),
-            "omitted_calls": float(omitted.sum()),
+            **responses.figures(records),
             "rise_days": rise_days(self.days_by_week),
             "stable": float(self.stable),
             "leaked_share": self._leaked_share,
@@ -304,6 +303,7 @@ class Run:
                 "so long that it leaves for other carriers."
             )
         notes += self._disruption_bill.warnings()
+        notes += responses.canal_notes(records)
         notes += odd_weeks(self.plan, self.weeks)
         if self.weeks < FEWEST_WEEKS:
             notes.append(f"With under {FEWEST_WEEKS} weeks, the stability verdict is weak.")
@@ -324,6 +324,7 @@ class Run:
             records.weeks.spread(calls.hour[start], calls.hour[end], ships)
             for start, end in (("ready", "berthed"), ("due", "loading"))
         )
+        queueing += records.weeks.spread(*calls.at_canals[1:])
         return tables.frame(
             {
                 "week": np.arange(1, self.weeks + 1),
@@ -333,6 +334,7 @@ class Run:
                 "transshipped_teu": self._transshipped,
                 "in_transit_teu": self._in_transit[1:],
                 "backlog_teu": self._backlog[6::7],
+                "ships": responses.ships_by_week(records),
                 "ships_queueing": queueing / WEEK_HOURS,
                 "days_per_teu": self.days_by_week,
                 "undisrupted_days_per_teu": self._undisrupted.journeys.days_by_booking_week(),
@@ -363,8 +365,18 @@ class Run:
 
     @cached_property
     def disruptions(self) -> "pd.DataFrame":
-        """Where and when disruptions struck."""
-        return tables.disruptions(self._records)
+        """Where and when disruptions struck, and when their queues had gone."""
+        return responses.disruptions(self._records)
+
+    @cached_property
+    def queues(self) -> "pd.DataFrame":
+        """Other traffic's queue at each closed or slow port and canal, day by day."""
+        return responses.queues(self._records)
+
+    @cached_property
+    def legs(self) -> "pd.DataFrame":
+        """Every leg of every vessel as it was sailed, with any wait at a canal or turn at sea."""
+        return responses.legs(self._records)
 
     def summary(self) -> dict[str, Any]:
         """The run's figures, as `--json` prints them."""
@@ -391,10 +403,10 @@ class Run:
         }
 
     def save(self, folder: PathLike, *, calls: bool = False, overwrite: bool = False) -> None:
-        """Write the figures, the inputs and the tables; with `calls`, every call as well."""
+        """Write the figures, the inputs and the tables; with `calls`, every call and leg."""
         from twin.results.run_files import write_run
 
-        names = [*TABLES, "disruptions", *(["calls"] if calls else [])]
+        names = [*TABLES, "disruptions", "queues", *(["calls", "legs"] if calls else [])]
         chosen = {name: getattr(self, name) for name in names}
         write_run(
             Path(folder).expanduser(), self.summary(), self.plan, self.scenario, chosen, overwrite

@@ -24,7 +24,7 @@ def write_run(
 ) -> None:
     """`run.json` is removed first and written last, so a folder that has it is whole."""
     check_free_folder(folder, overwrite)
-    for stale in ("run.json", "calls.csv"):
+    for stale in ("run.json", "calls.csv", "legs.csv"):
         (folder / stale).unlink(missing_ok=True)
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")

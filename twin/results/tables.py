@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from twin.results.journeys import GRACE_HOURS, Journeys, weighted_mean, weighted_percentile
-from twin.results.records import MARKS, Flags, Records
+from twin.results.records import MARKS, Flags, Ints, Records
 from twin.setup.clock import EPSILON
 from twin.setup.draws import Floats
 
@@ -27,8 +27,20 @@ def measured(records: Records, hours: Floats) -> Flags:
 def on_time(records: Records) -> Flags:
     """The calls timetabled in the measured weeks that berthed within a day of their window."""
     calls = records.calls
-    is_punctual: Flags = (calls.late_hours <= GRACE_HOURS) & ~calls.omitted
-    return measured(records, calls.window) & is_punctual
+    is_punctual: Flags = (calls.late_hours <= GRACE_HOURS) & ~calls.omitted & calls.is_timetabled
+    is_punctual &= measured(records, calls.window)
+    if any(hire.is_chartered for hire in records.hires):  # two ships may then share a window
+        rows = np.flatnonzero(is_punctual)
+        windows = np.stack([calls.stop[rows], calls.window[rows].round(3)])
+        is_punctual[np.delete(rows, np.unique(windows, axis=1, return_index=True)[1])] = False
+    return is_punctual
+
+
+def omitted(records: Records) -> Flags:
+    """The calls left out for good in the measured weeks."""
+    calls = records.calls
+    is_left_out: Flags = calls.omitted & ~calls.is_put_off
+    return is_left_out & measured(records, calls.hour["berthed"])
 
 
 def blank_sailings(records: Records) -> list[int]:
@@ -82,7 +94,8 @@ def by_line(records: Records) -> "pd.DataFrame":
     calls, network = records.calls, records.network
     aboard, _, _ = records.on_board(records.rides.teu)
     sailed = measured(records, calls.hour["left"]) & calls.has_leg
-    called, punctual = measured(records, calls.hour["berthed"]), on_time(records)
+    called = measured(records, calls.hour["berthed"]) & ~calls.omitted
+    punctual, left_out = on_time(records), omitted(records)
     rows = []
     for pro_forma, blanks in zip(network.pro_formas, blank_sailings(records), strict=True):
         line, vessel = pro_forma.line, pro_forma.rotation.vessel
@@ -105,7 +118,7 @@ def by_line(records: Records) -> "pd.DataFrame":
                 "late_hours": weighted_mean(calls.late_hours[at], called[at].astype(float)),
                 "load_factor": loads.max() / vessel.capacity_teu,
                 "blank_sailings": blanks,
-                "omitted_calls": int((calls.omitted & called)[at].sum()),
+                "omitted_calls": int(left_out[at].sum()),
             }
         )
     return frame(rows)
@@ -127,7 +140,7 @@ def by_port(records: Records) -> "pd.DataFrame":
         + calls.closed_hours("due", "loaded"),
     }
     working = calls.open_hours("berthed", "discharged") + calls.open_hours("loading", "loaded")
-    arrived = measured(records, hour["arrived"])
+    arrived = measured(records, hour["arrived"]) & (calls.has_leg | ~calls.omitted)
     connecting = rides.measured_teu * ~rides.is_at_origin
     connection_teu = records.by_call(records.board, connecting)
     connection_hours = records.by_call(
@@ -155,16 +168,20 @@ def by_port(records: Records) -> "pd.DataFrame":
     return frame(rows)
 
 
+def ship_numbers(records: Records) -> Ints:
+    """Each vessel's number in its line, from 1."""
+    lines = [hire.pro_forma.line.name for hire in records.hires]
+    return np.array([lines[: number + 1].count(line) for number, line in enumerate(lines)])
+
+
 def every_call(records: Records) -> "pd.DataFrame":
     """Warm-up and run-out included. A call that the run's limit cut short is not `complete`."""
     calls, stops = records.calls, records.network.calls
     aboard, discharged, loaded = records.on_board(records.rides.teu)
-    lines = [hire.pro_forma.line.name for hire in records.hires]
-    ships = np.array([lines[: number + 1].count(line) for number, line in enumerate(lines)])
     table = frame(
         {
             "line": np.array([stop.pro_forma.line.name for stop in stops])[calls.stop],
-            "ship": ships[calls.vessel],
+            "ship": ship_numbers(records)[calls.vessel],
             "call": calls.of_stop(stop.index for stop in stops).astype(int),
             "port": np.array([stop.port for stop in stops])[calls.stop],
             "speed_knots": calls.speed_knots,
@@ -178,12 +195,3 @@ def every_call(records: Records) -> "pd.DataFrame":
         }
     )
     return table.sort_values("arrived_hour", kind="stable", ignore_index=True)
-
-
-def disruptions(records: Records) -> "pd.DataFrame":
-    """Those that touch the measured weeks."""
-    rows = [
-        (e.name, e.rule.kind, e.place, e.start_hour / 24, e.end_hour / 24)
-        for e in records.measured_episodes
-    ]
-    return frame(rows, ["disruption", "kind", "place", "start_day", "end_day"])

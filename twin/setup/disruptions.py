@@ -18,6 +18,8 @@ from twin.setup.clock import MAX_WARM_UP_WEEKS, Horizon
 from twin.setup.draws import Floats, Randomness, values_at
 
 YEAR_HOURS = 365.25 * 24
+# While nobody knows when a trouble will end, a carrier thinks again this often.
+RECONSIDER_HOURS = 24.0
 
 
 class Episode(NamedTuple):
@@ -28,6 +30,20 @@ class Episode(NamedTuple):
     start_hour: float
     end_hour: float
     rule: Disruption
+    is_canal: bool = False
+
+    @property
+    def known_hour(self) -> float:
+        return self.start_hour - 24 * (self.rule.notice_days or 0.0)
+
+    def expected_end(self, now: float) -> float:
+        """With no end announced, it is expected to last as long again, and at least a day."""
+        if self.end_hour <= now:
+            return self.end_hour
+        if self.rule.notice_days is None:
+            return now + max(now - self.start_hour, RECONSIDER_HOURS)
+        is_endless = self.rule.days == "forever"
+        return max(now, self.start_hour) + 2 * YEAR_HOURS if is_endless else self.end_hour
 
     def covers(self, hour: float) -> bool:
         return self.start_hour <= hour < self.end_hour
@@ -36,7 +52,7 @@ class Episode(NamedTuple):
         """Whether a carrier has reason, `now`, to think that it will be in force `at`."""
         if self.rule.notice_days is None:
             return self.covers(now)
-        return now >= self.start_hour - 24 * self.rule.notice_days and self.covers(at)
+        return now >= self.known_hour and self.covers(at)
 
 
 def draw_episodes(
@@ -46,13 +62,14 @@ def draw_episodes(
     last_hour = horizon.limit_hour + 1
     episodes = []
     for name, rule in scenario.disruptions.items():
-        places = rule.places(case)
+        places = [(port, False) for port in rule.ports_hit(case)]
+        places += [(canal, True) for canal in rule.canals_hit(case)]
         for hit in ([place] for place in places) if rule.each_port else [places]:
-            own = hit[0] if rule.each_port else ""
+            own = hit[0][0] if rule.each_port else ""
             episodes += [
-                Episode(name, place, start, min(end, last_hour), rule)
+                Episode(name, place, start, min(end, last_hour), rule, is_canal)
                 for start, end in _dates(rule, randomness, name, own, last_hour)
-                for place in hit
+                for place, is_canal in hit
                 if max(start, horizon.start_hour) < min(end, last_hour)
             ]
     return sorted(episodes, key=lambda episode: episode.start_hour)
@@ -85,7 +102,7 @@ def _speed_of_work(rule: Disruption, mode: Mode) -> float:
 
 
 class WorkCalendar:
-    """How fast a port works ships, or trains, from hour to hour. Overlapping slowdowns multiply.
+    """How fast a port or canal works ships, or trains, from hour to hour. Slowdowns multiply.
 
     Other carriers' ships are a fluid, which brings `other_traffic` hours of work in each hour.
     """
@@ -93,6 +110,7 @@ class WorkCalendar:
     def __init__(self, episodes: Sequence[Episode], mode: Mode, other_traffic: float = 0.0) -> None:
         slowing = [(episode, _speed_of_work(episode.rule, mode)) for episode in episodes]
         slowing = [(episode, speed) for episode, speed in slowing if speed < 1]
+        self._episodes, self._mode = [episode for episode, _ in slowing], mode
         self.closures = [episode for episode, speed in slowing if speed == 0]
         self._changes = sorted({h for e, _ in slowing for h in (e.start_hour, e.end_hour)})
         # `_speeds[i]` holds until `_changes[i]`, and the last one for ever.
@@ -102,6 +120,7 @@ class WorkCalendar:
             for index in range(first, bisect_right(self._changes, episode.end_hour)):
                 self._speeds[index] *= speed
         self._other_traffic = other_traffic
+        self._known: tuple[float, WorkCalendar] | None = None
         # The work that waits at each change of speed.
         self._backlogs = [0.0]
         for index in range(1, len(self._changes)):
@@ -120,10 +139,54 @@ class WorkCalendar:
 
     def admits(self, hour: float) -> float:
         """When a ship that comes at `hour` finds the port open, and all who came earlier served."""
-        index = bisect_right(self._changes, hour)
-        if index and self._other_traffic:
-            hour = self.finishes(hour, self._backlog(index, hour))
+        if self._other_traffic:
+            hour = self.finishes(hour, self.waiting_hours(hour))
         return self.opens(hour)
+
+    def as_known(self, now: float) -> "WorkCalendar":
+        """What a carrier expects `now`. It sees the queue, and knows how fast that drains."""
+        if self._known is None or self._known[0] != now:
+            index = max(0, bisect_right(self._changes, now) - 1)
+            while self._backlogs[index]:
+                index -= 1
+            clear_hour = min([now, *self._changes[index : index + 1]])
+            known = [
+                episode._replace(end_hour=episode.expected_end(now))
+                for episode in self._episodes
+                if episode.known_hour <= now and episode.end_hour > clear_hour
+            ]
+            self._known = now, WorkCalendar(known, self._mode, self._other_traffic)
+        return self._known[1]
+
+    def next_news(self, now: float) -> float:
+        """When what a carrier expects will next be worth another look."""
+        news = math.inf
+        for episode in self._episodes:
+            if episode.known_hour > now:
+                news = min(news, episode.known_hour)
+            elif episode.rule.notice_days is None and episode.covers(now):
+                news = min(news, now + RECONSIDER_HOURS, episode.end_hour)
+        return news
+
+    def clears(self, hour: float) -> float:
+        """The first time from `hour` at which the place is open and has no queue."""
+        index = bisect_right(self._changes, hour)
+        while index:
+            spare = self._speeds[index] - self._other_traffic
+            until = self._changes[index] if index < len(self._changes) else math.inf
+            if spare > 0 and (clear := hour + self._backlog(index, hour) / spare) < until:
+                return clear
+            hour, index = until, index + 1
+        return hour
+
+    @property
+    def troubled(self) -> list[tuple[float, float]]:
+        """For each episode, from when it is known until its queue has gone."""
+        return [(each.known_hour, self.clears(each.end_hour)) for each in self._episodes]
+
+    def waiting_hours(self, hour: float) -> float:
+        """The queue of other traffic, as the time that it would take to work at full speed."""
+        return self._backlog(index, hour) if (index := bisect_right(self._changes, hour)) else 0.0
 
     def _backlog(self, index: int, hour: float) -> float:
         """Hours of others' work that wait at `hour`, while `_speeds[index]` holds."""
@@ -153,4 +216,4 @@ class WorkCalendar:
         so_far = max(0.0, now - min(episode.start_hour for episode in known))
         if any(episode.rule.notice_days is None for episode in known):
             return so_far, None
-        return so_far, max(episode.end_hour for episode in known) - now
+        return so_far, max(episode.expected_end(now) for episode in known) - now

@@ -26,9 +26,12 @@ class Way(NamedTuple):
     canal_usd: float
     canal_usd_per_teu: float
     canal_hours: float = 0.0
+    origin: str = ""
+    destination: str = ""
+    is_diversion: bool = False
 
 
-# The way to a vessel's first call.
+# The way to a vessel's first call, and to one that it left out without sailing there.
 NO_WAY = 0
 
 
@@ -101,6 +104,11 @@ class TimetabledCall:
     # with the legs of the shortest ride that would be of use.
     neighbours: dict[int, int] = field(default_factory=dict)
 
+    @property
+    def is_timetabled(self) -> bool:
+        """False for a call at a substitute port."""
+        return self is self.pro_forma.stops[self.index]
+
     def windows_in(self, weeks: int) -> int:
         """How many of its berth windows open in the first so many weeks."""
         headway = self.pro_forma.rotation.headway_hours
@@ -122,6 +130,10 @@ class Step:
     pair: int
     depart_hours: float
     ashore_hours: float
+    # Where cargo comes ashore elsewhere and is hauled to `port`.
+    haul_hours: float = 0.0
+    haul_usd_per_teu: float = 0.0
+    after_haul_hours: float = 0.0  # the same hours, on the step that follows
 
 
 def _common_hours(a: float, b: float) -> float:
@@ -187,7 +199,8 @@ class Network:
         for index, stop in enumerate(line.timetable):
             leg = rotation.calls[index - 1]
             tolls = leg.canal_usd, leg.canal_usd_per_teu
-            self.ways.append(Way(leg.distance_nm, leg.canals, *tolls, leg.canal_hours))
+            ends = leg.port.port, stop.port
+            self.ways.append(Way(leg.distance_nm, leg.canals, *tolls, leg.canal_hours, *ends))
             call = TimetabledCall(
                 number=len(self.calls),
                 index=index,

@@ -20,7 +20,8 @@ def load(tmp_path):
 def test_bundled_scenarios_fit_the_bundled_case_and_survive_json(name):
     scenario = linertwin.load_scenario(name)
     assert scenario.name == name
-    assert list(scenario.problems(linertwin.load_case())) == []
+    case = "asia-europe" if "For asia-europe" in scenario.description else "china-us"
+    assert list(scenario.problems(linertwin.load_case(case))) == []
     assert linertwin.Scenario.model_validate_json(scenario.model_dump_json()) == scenario
 
 
