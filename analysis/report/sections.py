@@ -28,6 +28,7 @@ from analysis.report.blocks import (
     browser_fonts,
     pictures,
 )
+from analysis.report.carbon import carbon
 from analysis.report.page import write_page
 from analysis.wording import counted, listed
 from scenarios.base.progress import Progress, silent
@@ -62,6 +63,7 @@ def write_report(
         "From planned to realised": _bridges(outcomes),
         "Week by week": _weeks(outcomes),
         "CO₂": _co2(outcomes, hardened),
+        "Carbon rules and trades": carbon(outcomes),
         "Network and deployment": _network(outcomes),
         "Service": _service(outcomes),
         "Assumptions": assumptions(outcomes, page_command),

@@ -6,6 +6,7 @@ from linertwin._cli.console import NONE, print_table, say_wrapped
 
 if TYPE_CHECKING:
     from scenarios.plans.plan import Plan
+    from twin.results.run import Run
 
 _MOST_TRADES = 6
 
@@ -42,3 +43,18 @@ def show_planned_carbon(plan: "Plan") -> None:
         )
     for note in carbon["notes"]:
         say_wrapped(f"Note: {note}")
+
+
+def show_realised_carbon(run: "Run") -> None:
+    if not (carbon := run.carbon) or not (planned := run.plan.carbon):
+        return
+    for item, name in (("ets", "EU ETS"), ("fueleu", "FuelEU penalty")):
+        usd, promised = run.cost_by_item[item], run.plan.predicted.cost_usd[item]
+        if round(usd) or round(promised):
+            say_wrapped(f"{name}: {usd:,.0f} USD a week, against {promised:,.0f} planned.")
+    if ships := carbon["cii"]:
+        worse = sum(ship["rating"] > ship["planned_rating"] for ship in ships)
+        say_wrapped(
+            f"CII: the worst rating is {carbon['worst_cii']}, against {planned['worst_cii']} "
+            f"planned. Ships rated below their plan: {worse} of {len(ships)}."
+        )

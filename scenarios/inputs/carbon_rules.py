@@ -145,6 +145,7 @@ class CarbonRules(Frozen):
 
 def _seaports(case: Case) -> list[Port]:
     called = {code for route in case.routes if route.mode == "sea" for code in route.calls}
+    called |= {x for leg in case.legs if leg.mode == "sea" for x in (leg.origin, leg.destination)}
     return [port for port in case.ports if port.port in called]
 
 

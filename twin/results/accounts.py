@@ -4,6 +4,7 @@ import numpy as np
 
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.tariffs import CO2_ITEMS, COST_ITEMS, UNPLANNED_ITEMS, Bill, sailing_tonnes
+from twin.results.carbon import emissions_of
 from twin.results.records import Records
 from twin.results.weeks import Tally
 from twin.setup.draws import Floats
@@ -21,6 +22,8 @@ def weekly_bill(records: Records, weeks: Tally) -> Bill:
     _run_vessels(records, weeks, bill)
     _pay_dues(records, weeks, bill)
     _pay_storage(records, weeks, bill)
+    if emissions := emissions_of(records):
+        emissions.charge(weeks, bill)
     return bill
 
 

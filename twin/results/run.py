@@ -16,6 +16,7 @@ from scenarios.plans.plan import MEASURES
 from twin.results import money, responses, tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
+from twin.results.carbon import CARBON_FIGURES, Emissions, cii_by_line, emissions_of
 from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
 from twin.results.journeys import (
     Journeys,
@@ -71,6 +72,7 @@ FIGURES = (
     "cost",
     "profit",
     *(f"undisrupted_{measure}" for measure in _BOTH_WAYS),
+    *CARBON_FIGURES,
 )
 
 
@@ -167,6 +169,15 @@ class Run:
     def profit(self) -> float:
         """Revenue less cost and penalties, in USD a week."""
         return self.revenue - self.cost - money.penalties(self._records)
+
+    @cached_property
+    def _emissions(self) -> Emissions | None:
+        return emissions_of(self._records)
+
+    @property
+    def carbon(self) -> dict[str, Any] | None:
+        """Under carbon rules: a week's allowances and FuelEU balance, and each ship's CII."""
+        return self._emissions.summary() if self._emissions else None
 
     def _without_disruptions(self) -> "Run":
         if (records := self._undisrupted.records) is self._records:
@@ -273,6 +284,8 @@ class Run:
             **self._disruption_bill.figures,
             **{key: getattr(self, key) for key in ("revenue", "cost", "profit")},
             **{f"undisrupted_{key}": getattr(usual, key) for key in _BOTH_WAYS},
+            **dict.fromkeys(CARBON_FIGURES, math.nan),
+            **(self._emissions.figures if self._emissions else {}),
         }
 
     @property
@@ -350,8 +363,9 @@ class Run:
 
     @cached_property
     def by_line(self) -> "pd.DataFrame":
-        """Punctuality, mean load on the fullest leg, blank sailings, and a week's money."""
-        return tables.by_line(self._records).assign(**money.by_line(self._records))
+        """Punctuality, mean load on the fullest leg, blank sailings, a week's money, and CII."""
+        ratings = cii_by_line(self._records, self._emissions)
+        return tables.by_line(self._records).assign(**money.by_line(self._records), **ratings)
 
     @cached_property
     def by_port(self) -> "pd.DataFrame":
@@ -398,6 +412,7 @@ class Run:
             "planned": {measure: getattr(self.plan, measure) for measure in MEASURES},
             "cost_by_item": self.cost_by_item,
             "co2_by_item": self.co2_by_item,
+            **({"carbon": carbon} if (carbon := self.carbon) else {}),
             **{f"bridge_{name}": parts for name, parts in self.bridges.items()},
             "warnings": self.warnings,
         }

@@ -179,6 +179,8 @@ def _show_frontier(traced: "Frontier") -> None:
 
 
 def _show_plan(found: "Plan", is_weight_given: bool) -> None:
+    from analysis.wording import part_name
+
     week, aim = found.predicted, f"α = {found.alpha:.4g}"
     if not is_weight_given:
         day_usd = found.case.settings.value_of_time_usd_per_teu_day
@@ -202,7 +204,7 @@ def _show_plan(found: "Plan", is_weight_given: bool) -> None:
         ),
         text_columns=2,
     )
-    costs = {item.replace("_", " "): usd for item, usd in week.cost_usd.items() if usd}
+    costs = {part_name(item): usd for item, usd in week.cost_usd.items() if usd}
     costs["total"] = found.cost
     print_table("Cost", ["Item", "USD a week"], ([k, f"{usd:,.0f}"] for k, usd in costs.items()))
     rows = [

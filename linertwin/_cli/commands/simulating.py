@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import linertwin
 from linertwin._cli import options
+from linertwin._cli.carbon_output import show_realised_carbon
 from linertwin._cli.console import (
     explain_rejection,
     figure,
@@ -147,6 +148,7 @@ def _show(run: "Run") -> None:
             "Cost per TEU is below plan. A blanked sailing saves its fuel and calls while its "
             "cargo waits, so judge by generalised cost."
         )
+    show_realised_carbon(run)
     if run.recovered:
         say(f"Recovered {run.weeks_to_recover:.1f} weeks after the last disruption ended.")
     elif run.recovered is not None:
