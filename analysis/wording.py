@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from analysis.statistics import Estimate
+if TYPE_CHECKING:  # SciPy is slow to load, and a command that only names a cost needs none
+    from analysis.statistics import Estimate
 
 _PARTS = {
     "port_stays": "port stays on board",
@@ -35,7 +37,7 @@ def percent(share: float, decimals: int = 0, signed: bool = False) -> str:
     return number(100 * share, decimals, signed) + "%" * math.isfinite(share)
 
 
-def interval(estimate: Estimate, decimals: int = 0) -> str:
+def interval(estimate: "Estimate", decimals: int = 0) -> str:
     if math.isnan(estimate.low):
         return "one run, so no interval"
     if estimate.low == estimate.high:
@@ -45,7 +47,7 @@ def interval(estimate: Estimate, decimals: int = 0) -> str:
     return f"95% interval {number(estimate.low, decimals)} to {number(estimate.high, decimals)}"
 
 
-def with_reach(estimate: Estimate, decimals: int = 0) -> str:
+def with_reach(estimate: "Estimate", decimals: int = 0) -> str:
     """A mean, give or take half its 95% interval. "± 0" would claim that it is exact."""
     mean, reach = number(estimate.value, decimals), estimate.half_width
     for places in (decimals, decimals + 1, decimals + 2):
@@ -62,7 +64,7 @@ def large(value: float) -> str:
     return f"{number(value / 1e6, 2 if size < 1e7 else 1 if size < 1e9 else 0)}M"
 
 
-def large_with_reach(estimate: Estimate) -> str:
+def large_with_reach(estimate: "Estimate") -> str:
     reach = estimate.half_width
     return large(estimate.value) + (f" ± {large(reach)}" if reach >= 0.5 else "")
 
