@@ -89,6 +89,20 @@ def paired_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
     return mean_interval(one - other)
 
 
+def independent_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
+    """The mean of `first` less that of `second`, with Welch's interval."""
+    samples = _sample(first), _sample(second)
+    difference = mean_interval(first).value - mean_interval(second).value
+    if min(map(len, samples)) < 2:
+        return Estimate(difference)
+    doubts = [float(np.var(x - x[0], ddof=1)) / len(x) for x in samples]
+    if not sum(doubts):
+        return Estimate(difference, difference, difference)
+    spread = sum(doubt**2 / (len(x) - 1) for doubt, x in zip(doubts, samples, strict=True))
+    reach = float(stdtrit(sum(doubts) ** 2 / spread, 1 - _EACH_SIDE)) * math.sqrt(sum(doubts))
+    return Estimate(difference, difference - reach, difference + reach)
+
+
 def paired_cvar_difference(first: ArrayLike, second: ArrayLike, seed: int = 1) -> Estimate:
     """The same for the means of the worst 5%, by a percentile bootstrap of the pairs.
 

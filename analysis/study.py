@@ -14,6 +14,7 @@ from analysis.compare import result_tables
 from analysis.compare.outcomes import outcomes_of
 from analysis.conditions import Conditions
 from analysis.findings import findings
+from analysis.findings.answers import answer
 from analysis.findings.cautions import cautions
 from analysis.page_files import PAGE, remove_page
 from optimiser.frontier.points import Frontier, load_frontier
@@ -51,6 +52,12 @@ class Study:
         return self.folder / PAGE
 
     @property
+    def answer(self) -> list[str]:
+        """Which plan to run, why, and any warning that would change that."""
+        headline, detail, _, warnings = answer(outcomes_of(self))
+        return [headline, detail, *warnings]
+
+    @property
     def findings(self) -> dict[str, list[str]]:
         """By constraint set, in plain words. The first two of each are its main finding."""
         outcomes = outcomes_of(self)
@@ -70,6 +77,7 @@ class Study:
         """The study, as `--json` prints it."""
         return {
             "report": str(self.report),
+            "answer": self.answer,
             "findings": self.findings,
             "notes": self.notes,
             "comparison": self.table.to_dict("records"),

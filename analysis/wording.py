@@ -17,6 +17,10 @@ _PARTS = {
     "speed_up_fuel": "fuel to speed up",
     "waiting_fuel": "fuel while waiting",
     "port_fuel": "fuel in port",
+    "sailing_fuel": "fuel under way",
+    "vessels": "vessel hire",
+    "canal_transits": "canal tolls",
+    "canal_cargo": "canal fees on cargo",
     "calls": "port calls",
     "berths": "berth hire",
     "ets": "EU ETS",
@@ -62,6 +66,12 @@ def large(value: float) -> str:
     if not (size >= 1e6 and math.isfinite(value)):
         return number(value)
     return f"{number(value / 1e6, 2 if size < 1e7 else 1 if size < 1e9 else 0)}M"
+
+
+def about(value: float) -> str:
+    """To three figures, for a headline."""
+    rounded = float(f"{value:.3g}")
+    return large(rounded).replace(".0M", "M") if abs(rounded) >= 1e8 else large(rounded)
 
 
 def large_with_reach(estimate: "Estimate") -> str:

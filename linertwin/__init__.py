@@ -19,6 +19,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from analysis.calibration.files import Calibration
     from analysis.hardening.result import Hardening, load_hardening
     from analysis.paper.reproduction import Reproduction
+    from analysis.side_by_side.result import Comparison
     from analysis.study import Study, load_study
     from linertwin import figures, tables
     from linertwin._api.batches import batch
@@ -35,7 +36,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
         init,
     )
     from linertwin._api.planning import frontier, plan
-    from linertwin._api.reports import report, reproduce
+    from linertwin._api.reports import compare, report, reproduce
     from linertwin._api.simulating import simulate
     from linertwin._api.studies import study
     from optimiser.frontier.points import Frontier, load_frontier
@@ -57,6 +58,7 @@ _HOMES = {
     "analysis.calibration.files": ("Calibration",),
     "analysis.hardening.result": ("Hardening", "load_hardening"),
     "analysis.paper.reproduction": ("Reproduction",),
+    "analysis.side_by_side.result": ("Comparison",),
     "analysis.study": ("Study", "load_study"),
     "linertwin._api.batches": ("batch",),
     "linertwin._api.calibrating": ("calibrate",),
@@ -72,7 +74,7 @@ _HOMES = {
         "init",
     ),
     "linertwin._api.planning": ("frontier", "plan"),
-    "linertwin._api.reports": ("report", "reproduce"),
+    "linertwin._api.reports": ("compare", "report", "reproduce"),
     "linertwin._api.simulating": ("simulate",),
     "linertwin._api.studies": ("study",),
     "optimiser.frontier.points": ("Frontier", "load_frontier"),
@@ -93,6 +95,7 @@ __all__ = [
     "Calibration",
     "Case",
     "Checked",
+    "Comparison",
     "Constraints",
     "Distances",
     "Frontier",
@@ -114,6 +117,7 @@ __all__ = [
     "batch",
     "calibrate",
     "check",
+    "compare",
     "distances",
     "figures",
     "frontier",

@@ -22,8 +22,9 @@ from twin.results.verdicts import FEWEST_WEEKS, LEAKING_SHARE, NOTHING_TEU, odd_
 _CREEP = 0.02
 
 
-def run_notes(batch: BatchContents) -> Iterator[str]:
-    """Failed, unstable, leaking, too few and missing runs."""
+def run_notes(batch: BatchContents, names: Mapping[str, str] | None = None) -> Iterator[str]:
+    """Failed, unstable, leaking, too few and missing runs. `names` are what to call the plans."""
+    names = names or {name: name for name in batch.plans}
     summary, verdicts = batch.summary, batch.verdicts
     ran = verdicts[verdicts["replications"] > 0]
     main = summary[summary["measure"].isin(MEASURES)]
@@ -34,17 +35,17 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
         )
     if unstable := int((~ran["stable"]).sum()):
         yield (
-            f"Unstable in {unstable} of {len(verdicts)} combinations: transit times had not "
+            f"Unstable{_in(unstable, len(verdicts))}: transit times had not "
             "settled, or cargo was left undelivered, so those means depend on the weeks measured."
         )
-    if leaking := _leaking(batch):
+    if leaking := _leaking(batch, names):
         yield (
             "Leaking: with no disruption, cargo waits so long that it leaves for other carriers. "
             f"Up to: {listed(leaking)}. It counts as rejected cargo does, in transit time and "
             "generalised cost."
         )
     yield from bill_notes(batch)
-    if creeping := _creeping(batch):
+    if creeping := _creeping(batch, names):
         yield (
             "Judged stable, but with no disruption their transit times still clearly rose: "
             f"{listed(creeping)}. A plan that is filling up looks like one that drifts slowly, so "
@@ -57,7 +58,7 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
         )
     if thrifty := _saved_by_blanking(batch):
         yield (
-            f"In {thrifty} of {len(verdicts)} combinations, sailings were blanked and cost per TEU "
+            f"Sailings were blanked{_in(thrifty, len(verdicts))}, and cost per TEU "
             "is below plan. A voyage that is not sailed saves money while its cargo waits, so "
             "judge by generalised cost."
         )
@@ -76,8 +77,8 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
         len(x) >= FEWEST_FOR_SPREAD and is_too_skewed(x.dropna()) for _, x in by_combination
     ):
         yield (
-            f"In {skewed} of {len(verdicts)} combinations a few extreme runs weigh on generalised "
-            "cost, so its interval may be too narrow. Run more replications."
+            f"A few extreme runs weigh on generalised cost{_in(skewed, len(verdicts))}, "
+            "so its interval may be too narrow. Run more replications."
         )
     for measure in MEASURES:
         if missing := main.loc[main["measure"] == measure, "missing"].sum():
@@ -92,19 +93,23 @@ def run_notes(batch: BatchContents) -> Iterator[str]:
         vague = main[[not is_precise(estimate, precision) for estimate in estimates]]
         if len(vague):
             yield (
-                f"A precision of {precision * 100:g}% was not reached in "
-                f"{len(vague.drop_duplicates(KEYS))} of {len(verdicts)} combinations. "
+                f"A precision of {precision * 100:g}% was not reached"
+                f"{_in(len(vague.drop_duplicates(KEYS)), len(verdicts))}. "
                 "Allow more replications to go on."
             )
 
 
-def _leaking(batch: BatchContents) -> list[str]:
+def _in(count: int, combinations: int) -> str:
+    return f" in {count} of {combinations} combinations" * (combinations > 1)
+
+
+def _leaking(batch: BatchContents, names: Mapping[str, str]) -> list[str]:
     shares = batch.runs.groupby(KEYS)["leaked_share"].mean().groupby("plan").max()
     worst_first = shares[shares > LEAKING_SHARE].sort_values(ascending=False)
-    return [f"{share:.1%} of {plan}" for plan, share in worst_first.items()]
+    return [f"{share:.1%} of {names[str(plan)]}" for plan, share in worst_first.items()]
 
 
-def _creeping(batch: BatchContents) -> list[str]:
+def _creeping(batch: BatchContents, names: Mapping[str, str]) -> list[str]:
     """Each such plan, with its largest rise."""
     verdicts = batch.verdicts.set_index(KEYS)["stable"].to_dict()
     rises: dict[object, float] = {}
@@ -115,7 +120,7 @@ def _creeping(batch: BatchContents) -> list[str]:
             if rise.low > 0 and rise.value > _CREEP * runs["days_per_teu"].mean():
                 rises[plan] = max(rise.value, rises.get(plan, 0.0))
     ranked = sorted(rises.items(), key=lambda item: -item[1])
-    return [f"{plan} by {days:.1f} days" for plan, days in ranked]
+    return [f"{names[str(plan)]} by {days:.1f} days" for plan, days in ranked]
 
 
 def _saved_by_blanking(batch: BatchContents) -> int:

@@ -12,13 +12,16 @@ from analysis.batch.result import Batch
 from analysis.batch.tables import GENERALISED as GENERALISED
 from analysis.batch.tables import KEYS
 from analysis.compare.plan_groups import Group, group_plans
-from analysis.names import PlanName, plan_names
+from analysis.gaps import CalmYear, Gap, calm_year, is_like
+from analysis.names import PlanName, plan_names, scenario_name, setting_with_value
 from analysis.statistics import Estimate, mean_interval, paired_difference
 from optimiser.frontier.points import Frontier
 from scenarios.base.errors import InputError, suggest
 from scenarios.inputs.scenario import Scenario
 from scenarios.inputs.tariffs import Quantity
+from scenarios.io.scenario_files import load_scenario
 from scenarios.plans.plan import Plan
+from twin.results.disruption_bill import CARGO, CARRIER
 
 # Equal to cost_per_teu and days_per_teu unless cargo is rejected or spilled.
 USD, DAYS = "cost_per_teu_demanded", "days_per_teu_demanded"
@@ -80,7 +83,8 @@ class Outcome:
             return float(usd if measure == USD else days)
         if measure == "co2_tonnes_per_teu":
             return plan.co2_tonnes / plan.predicted.carried_teu
-        return float(getattr(plan, measure))
+        value = plan.predicted.revenue_usd if measure == "revenue" else getattr(plan, measure)
+        return math.nan if value is None else float(value)
 
     def realised(self, measure: str = GENERALISED) -> Estimate:
         estimate = mean_interval(self.runs[measure].dropna())
@@ -178,6 +182,69 @@ class Outcomes:
     def of(self, group: Group, setting: Setting) -> list[Outcome]:
         return [self.every[name, setting] for name in group.plans]
 
+    def hardest_first(self, name: str) -> list[Outcome]:
+        """A plan under each disruption with the first policy, by what that costs everyone."""
+
+        def harm(outcome: Outcome) -> tuple[bool, float]:
+            if not outcome.is_complete:
+                return len(outcome.runs) > 0, 0.0
+            bill = outcome.realised(CARRIER).value + outcome.realised(CARGO).value
+            if self.batch.scenarios[outcome.setting.scenario].has_endless_disruption:
+                bill *= self.batch.manifest["weeks"]
+            return False, bill if math.isfinite(bill) else outcome.realised().value
+
+        own = (self.every[name, x] for x in self.disrupted if x.policy == self.main.policy)
+        return sorted(own, key=harm, reverse=True)
+
+    def fullest(self, name: str) -> Outcome:
+        """A plan under the hardest disruption of the main setting's year, if there is one.
+
+        Its gap has all three parts, and the first two are those of the main setting.
+        """
+        usual = self.batch.scenarios[self.main.scenario].replace(disruptions={})
+        for hit in self.hardest_first(name):
+            scenario = self.batch.scenarios[hit.setting.scenario]
+            if hit.is_complete and is_like(scenario.replace(disruptions={}), usual):
+                return hit
+        return self.every[name, self.main]
+
+    def gap(self, outcome: Outcome, measure: str = GENERALISED) -> Gap:
+        """From planned to realised. A calm year is run now, if the batch has none."""
+        scenario = self.batch.scenarios[outcome.setting.scenario]
+        realised = undisrupted = outcome.realised(measure).value
+        if scenario.disruptions:
+            undisrupted = float(outcome.runs[f"undisrupted_{measure}"].mean())
+            if math.isnan(undisrupted):
+                undisrupted = self._mean_under(scenario.replace(disruptions={}), outcome, measure)
+        calm = self._mean_under(self._calm, outcome, measure)
+        if math.isnan(calm) and not math.isnan(outcome.planned(measure)):
+            calm = self.calm_year(outcome.name).figures[measure]
+        return Gap(outcome.planned(measure), calm, undisrupted, realised)
+
+    def is_calm(self, setting: Setting) -> bool:
+        return is_like(self.batch.scenarios[setting.scenario], self._calm)
+
+    def calm_year(self, name: str) -> CalmYear:
+        if name not in self._calm_years:
+            self._calm_years[name] = calm_year(self.batch.plans[name], self.batch.manifest["weeks"])
+        return self._calm_years[name]
+
+    @cached_property
+    def _calm_years(self) -> dict[str, CalmYear]:
+        return {}
+
+    @cached_property
+    def _calm(self) -> Scenario:
+        return load_scenario("calm")
+
+    def _mean_under(self, scenario: Scenario, outcome: Outcome, measure: str) -> float:
+        """Of the same plan and policy; NaN if the batch has no such scenario."""
+        for name, own in self.batch.scenarios.items():
+            if not own.disruptions and is_like(own, scenario):
+                setting = outcome.setting._replace(scenario=name)
+                return self.every[outcome.name, setting].realised(measure).value
+        return math.nan
+
     def group(self, name: str | None) -> Group:
         """By default, the first."""
         return self.groups[chosen("constraints", name, self.groups)]
@@ -193,10 +260,20 @@ class Outcomes:
         scenario = self.scenario_title(setting.scenario)
         return scenario if len(self.batch.policies) == 1 else f"{scenario} with {setting.policy}"
 
+    def heading(self, group: Group, setting: Setting) -> str:
+        """The constraint set is named only if there are several."""
+        several = len(self.groups) > 1
+        return f"constraint set {group.name}, " * several + f"under {self.title(setting)}"
+
     def scenario_title(self, name: str) -> str:
         """Swept values go in brackets, since their commas would garble a list."""
-        base, *values = name.rsplit(", ", len(self.batch.manifest["scenarios"][name]["settings"]))
-        return f"{base} ({', '.join(values)})" if values else name
+        settings = self.batch.manifest["scenarios"][name]["settings"]
+        values = ", ".join(setting_with_value(setting, settings) for setting in settings)
+        return self.unswept_title(name) + f" ({values})" * bool(values)
+
+    def unswept_title(self, name: str) -> str:
+        swept = len(self.batch.manifest["scenarios"][name]["settings"])
+        return scenario_name(self.batch.scenarios[name], name.rsplit(", ", swept)[0])
 
 
 Results = Studied | Batch | Hardened | Outcomes

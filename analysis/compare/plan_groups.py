@@ -1,6 +1,5 @@
 """Which plans may be ranked against each other."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,13 +30,6 @@ class Group:
         if plan in self.hardened:
             return "hardened"
         return "frontier" if plan in self.frontier else "other"
-
-    def label(self, plan: str) -> str:
-        """A name that is short enough to stand beside a point."""
-        short = plan.removeprefix(f"{self.sample.constraints.name}-")
-        if re.fullmatch(r"a[\d.]+(-[\d.]+)?", short):
-            return "α " + short[1:].replace("-", "–")
-        return plan
 
 
 def same_world(one: Plan, other: Plan) -> bool:

@@ -1,5 +1,6 @@
 """The report's tables as DataFrames, and saving them for a spreadsheet."""
 
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,10 @@ import pandas as pd
 
 from analysis.batch.tables import KEYS
 from analysis.compare import frontiers
+from analysis.compare import money as weeks
 from analysis.compare.outcomes import DAYS, USD, Outcome, Outcomes, Results, outcomes_of
 from analysis.compare.plan_groups import Group
+from analysis.gaps import MEASURE_NAMES
 from scenarios.base.errors import InputError
 from scenarios.base.files import PathLike, check_free
 from scenarios.plans.plan import MEASURES, Plan
@@ -77,6 +80,60 @@ def bridges(results: Results) -> pd.DataFrame:
     return _with_verdicts(outcomes_of(results), "bridges")
 
 
+def gap(results: Results) -> pd.DataFrame:
+    """From each planned measure to its realised mean, in three parts that add up."""
+    outcomes = outcomes_of(results)
+    return pd.DataFrame(
+        _labels(group, outcome)
+        | {"measure": measure, "planned": levels.planned}
+        | levels.parts
+        | {"realised": levels.realised}
+        for group, own in _by_setting(outcomes)
+        for outcome in own
+        for measure in MEASURE_NAMES
+        if math.isfinite((levels := outcomes.gap(outcome, measure)).planned)
+    )
+
+
+def money(results: Results) -> pd.DataFrame:
+    """Revenue, each cost item, cost, penalties and profit in USD a week, planned and realised."""
+    outcomes = outcomes_of(results)
+    return pd.DataFrame(
+        _labels(group, outcome) | row
+        for group, own in _by_setting(outcomes)
+        for outcome in own
+        for row in _items(weeks.planned(outcome.plan), weeks.realised(outcomes, outcome))
+    )
+
+
+def money_by_line(results: Results) -> pd.DataFrame:
+    """The same for each line, but for storage and penalties, which are no one line's."""
+    outcomes, unknown = outcomes_of(results), weeks.Statement(math.nan, {})
+    planned = {name: weeks.planned_by_line(plan) for name, plan in outcomes.batch.plans.items()}
+    return pd.DataFrame(
+        _labels(group, outcome) | {"line": line} | row
+        for group, own in _by_setting(outcomes)
+        for outcome in own
+        for realised in [weeks.realised_by_line(outcomes, outcome)]
+        for line, promised in planned[outcome.name].items()
+        for row in _items(promised, realised.get(line, unknown))
+    )
+
+
+def _items(planned: weeks.Statement, realised: weeks.Statement) -> Iterator[dict[str, Any]]:
+    """Those that are not nothing."""
+    items = {**planned.items, **realised.items}
+    sides = [
+        {"revenue": week.revenue}
+        | {item: week.items.get(item, 0.0 if week.items else math.nan) for item in items}
+        | {"cost": week.cost, "penalties": week.penalties, "profit": week.profit}
+        for week in (planned, realised)
+    ]
+    for item in sides[0]:
+        if any(abs(side[item]) >= 0.005 for side in sides):
+            yield {"item": item, "planned_usd": sides[0][item], "realised_usd": sides[1][item]}
+
+
 def weekly(results: Results) -> pd.DataFrame:
     """Queues, backlog, transit time, cost and CO₂ by week: mean, 5th and 95th percentile."""
     return _with_verdicts(outcomes_of(results), "weekly")
@@ -134,7 +191,19 @@ def solves(results: Results) -> pd.DataFrame:
     return table.rename(columns={"name": "plan"})
 
 
-MAKERS = (comparison, regret, efficiency, bridges, weekly, deployment, service, solves)
+MAKERS = (
+    comparison,
+    regret,
+    efficiency,
+    gap,
+    money,
+    money_by_line,
+    bridges,
+    weekly,
+    deployment,
+    service,
+    solves,
+)
 
 
 def every(results: Results) -> dict[str, pd.DataFrame]:

@@ -27,8 +27,9 @@ from analysis.figures import style
 from analysis.figures.labels import Label, place_labels
 from analysis.figures.scales import Scale, apply_scales, scale_for
 from analysis.figures.style import FAINT, HARDENED, INK, MUTED, PLANNED, REALISED, XY, plain
+from analysis.findings.phrases import labelled
 from analysis.statistics import Estimate
-from analysis.wording import number
+from analysis.wording import number, sentence, with_reach
 
 _COLOURS = {"planned": PLANNED, "realised": REALISED, "hardened": HARDENED}
 _INKS = {"planned": PLANNED, "realised": INK, "hardened": "#00694c"}
@@ -137,7 +138,7 @@ def _draw(
     def at(mark: _Mark) -> XY:
         return mark.drawn(across, up)
 
-    figure = style.chart(f"{subject}\n{group.name} under {outcomes.title(setting)}")
+    figure = style.chart(f"{subject}\n{sentence(outcomes.heading(group, setting))}")
     axes = figure.add_subplot()
     style.numbered(axes.xaxis, x_title)
     style.numbered(axes.yaxis, y_title)
@@ -157,6 +158,12 @@ def _draw(
             axes.plot(*zip(*line, strict=True), color=colour, linewidth=1.4, zorder=2.6)
     for mark in marks:
         _draw_mark(axes, mark, across, up)
+        values = (
+            f"{title}: {with_reach(estimate, _DECIMALS.get(measure, 0))}"
+            for (measure, title), estimate in zip(titles.items(), (mark.x, mark.y), strict=True)
+        )
+        name = mark.outcome.called.label if mark.kind == "planned" else labelled(mark.outcome)
+        style.hover(axes, "\n".join([f"{name}, {mark.kind}", *values]), at(mark))
         if mark.is_best:
             axes.axline(at(mark), slope=slope, color=MUTED, linewidth=0.9, linestyle=(0, (5, 3)))
     apply_scales(axes, across, up)
@@ -178,12 +185,12 @@ def _marks(
     for outcome in unhardened:
         on_line = any(v.outcome is outcome and v.on_paper for v in traced)
         figures = Estimate(outcome.planned(x)), Estimate(outcome.planned(y))
-        label = group.label(outcome.name)
+        label = outcome.called.short
         yield _Mark(outcome, "planned", *figures, label, on_line, outcome is promising)
     efficient = {v.outcome for v in (*traced, *efficiency(hardened)) if v.executed}
     for outcome in (*unhardened, *hardened):
         kind = "hardened" if outcome in hardened else "realised"
-        label = group.label(outcome.name)
+        label = outcome.called.short
         figures = outcome.realised(x), outcome.realised(y)
         yield _Mark(outcome, kind, *figures, label, outcome in efficient, outcome in delivering)
 

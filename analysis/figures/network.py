@@ -22,6 +22,7 @@ from analysis.figures import style
 from analysis.figures.labels import Label, place_labels
 from analysis.figures.one_plan import pick
 from analysis.figures.style import INK, PLANNED, REALISED, SMALL, plain
+from analysis.names import plan_names
 from analysis.wording import listed, number
 from scenarios.geography.lanes import Floats, lane_of
 from scenarios.geography.places import Point, place_of
@@ -47,16 +48,17 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
     A case with too few coordinates is drawn as a ring of ports.
     """
     if isinstance(results, Plan):
-        drawn = results
+        drawn, name = results, plan_names({results.name: results})[results.name]
     else:
-        drawn = pick(outcomes_of(results), plan, None, None).plan
+        outcome = pick(outcomes_of(results), plan, None, None)
+        drawn, name = outcome.plan, outcome.called
     flows, ports = _flows(drawn), drawn.case.port
     volume: defaultdict[str, float] = defaultdict(float)
     for link, teu in flows.items():
         volume[link.start] += teu
         volume[link.end] += teu
     places = {code: place.point for code in volume if (place := place_of(ports[code]))}
-    title = f"Planned flows: {drawn.name}"
+    title = f"Planned flows: {name.label}"
     title += f", with the {_MOST_NAMED} busiest ports named" * (len(volume) > _MOST_NAMED)
     if 2 * len(places) > len(volume):
         if missing := [code for code in volume if code not in places]:
@@ -80,6 +82,9 @@ def network(results: Results | Plan, *, plan: str | None = None) -> Figure:
     if places:
         xs, ys = zip(*places.values(), strict=True)
         axes.plot(xs, ys, "o", color=INK, markeredgecolor="white", markersize=5.5, zorder=4)
+    for code, point in places.items():
+        text = f"{ports[code].name or code}\n{number(volume[code])} TEU a week on its legs"
+        style.hover(axes, text, point)
     _legend(figure, most, {link.mode for link in ways})
     labels = [
         Label(places[code], plain(ports[code].name or code, 20))

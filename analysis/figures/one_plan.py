@@ -1,7 +1,7 @@
 """One plan when executed: its bridges, its weeks and its service by destination."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,9 +14,9 @@ from analysis.compare.frontiers import rank
 from analysis.compare.outcomes import Outcome, Outcomes, Results, chosen, outcomes_of
 from analysis.compare.result_tables import service_rows
 from analysis.figures import style
-from analysis.figures.style import FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
-from analysis.findings.phrases import if_doubtful, named
-from analysis.wording import counted, number, part_name
+from analysis.figures.style import BESIDE, FAINT, INK, MUTED, PLANNED, REALISED, SMALL, plain
+from analysis.findings.phrases import if_doubtful, labelled
+from analysis.wording import counted, number, part_name, sentence
 from twin.results.verdicts import NOTHING_TEU
 
 # For each bridge: its subject, its unit and the decimals shown.
@@ -36,7 +36,6 @@ _MOST_DESTINATIONS = 20
 # A tail beyond this many times the longest mean would squash the means.
 _LONGEST_TAIL = 1.75
 _MOST_DAYS = 1e6
-_BESIDE: dict[str, Any] = {"xytext": (5, 0), "textcoords": "offset points", "va": "center"}
 _NO_RUN = "No run has this figure."
 
 
@@ -48,7 +47,7 @@ def pick(outcomes: Outcomes, plan: str | None, scenario: str | None, policy: str
 
 
 def _title(subject: str, outcomes: Outcomes, outcome: Outcome) -> str:
-    return f"{subject}\n{named(outcome)} under {outcomes.title(outcome.setting)}"
+    return f"{subject}\n{labelled(outcome)} under {outcomes.title(outcome.setting)}"
 
 
 @style.styled
@@ -73,23 +72,25 @@ def bridge(
         return figure
 
     planned = parts.pop("planned")
-    steps = {part_name(k).capitalize(): x for k, x in parts.items() if round(x, decimals)}
+    steps = {sentence(part_name(k)): x for k, x in parts.items() if round(x, decimals)}
     if round(rest := realised - planned - sum(steps.values()), decimals):
         steps["Other"] = rest
     levels = planned + np.cumsum([0, *steps.values()])
     # On a narrower axis, a change of no consequence would look dramatic.
     span = max(float(np.ptp(levels)), 0.01 * planned) or 1.0
-    for row, (start, step) in enumerate(zip(levels, steps.values(), strict=False), 1):
+    for row, (start, (name, step)) in enumerate(zip(levels, steps.items(), strict=False), 1):
         axes.barh(row, step, 0.62, start, color=REALISED if step > 0 else PLANNED)
         axes.plot([start] * 2, [row - 1, row], color=FAINT, linewidth=0.8, zorder=0.9)
         text = number(step, decimals, signed=True)
-        axes.annotate(text, (max(start, start + step), row), fontsize=SMALL, **_BESIDE)
+        style.hover(axes, f"{name}: {text}\n{unit}", (start, row), (start + step, row))
+        axes.annotate(text, (max(start, start + step), row), fontsize=SMALL, **BESIDE)
     last = len(steps) + 1
     axes.plot([levels[-1]] * 2, [last - 1, last], color=FAINT, linewidth=0.8, zorder=0.9)
     # The axis does not start at zero, so the totals are marks: a bar's length would mislead.
-    for row, level in ((0, planned), (last, realised)):
+    for row, level, name in ((0, planned, "Planned"), (last, realised, "Realised")):
+        style.hover(axes, f"{name}: {number(level, decimals)}\n{unit}", (level, row))
         axes.plot(level, row, marker="|", markersize=13, markeredgewidth=3, color=INK)
-        axes.annotate(number(level, decimals), (level, row), fontweight="bold", **_BESIDE)
+        axes.annotate(number(level, decimals), (level, row), fontweight="bold", **BESIDE)
     axes.set_yticks(range(last + 1), ["Planned", *steps, "Realised"], fontsize=SMALL)
     axes.set(xlim=(levels.min() - span / 20, levels.max() + span * 0.42), ylim=(last + 0.7, -0.7))
     axes.grid(axis="y", visible=False)
@@ -110,30 +111,59 @@ def weekly(
     outcomes = outcomes_of(results)
     scenario = scenario or next((x.scenario for x in outcomes.disrupted), None)
     outcome = pick(outcomes, plan, scenario, policy)
-    usual = pick(outcomes, outcome.name, None, policy)
-    weeks, usual_weeks = (x.rows_of(outcomes.batch.weekly) for x in (outcome, usual))
-    figure = style.chart(_title("Week by week", outcomes, outcome), (5.0, 6.6))
-    if weeks.empty:
-        style.nothing_to_show(figure.add_subplot(), _NO_RUN)
-        return figure
-
-    rules = outcomes.batch.scenarios[outcome.setting.scenario].disruptions.values()
-    spells = [
-        (rule.start_day, rule.start_day + (days if isinstance(days, float) else _MOST_DAYS))
-        for rule in rules
-        if rule.start_day is not None and isinstance(days := rule.days, float | str)
-    ]
-    has_reference = usual.setting not in (outcome.setting, *outcomes.disrupted)
     panels = dict(_WEEKLY)
     # Stuck cargo counts at its age, which is least for the last weeks and looks like a recovery.
     if (stuck_teu(outcome.runs) > NOTHING_TEU).any():
         panels["days_per_teu"] = "Transit time, days (too low: some never arrived)"
-    for axes, (column, name) in zip(figure.subplots(4, sharex=True), panels.items(), strict=True):
+    figure = style.chart(_title("Week by week", outcomes, outcome), (5.0, 6.6))
+    return _weeks(figure, outcomes, outcome, panels)
+
+
+@style.styled
+def held_up(outcomes: Outcomes, outcome: Outcome) -> Figure:
+    """The one series on which recovery is judged, with the week in which it came."""
+    figure = style.chart("How the cargo is held up, and how it clears", style.ANSWER_SIZE)
+    _weeks(figure, outcomes, outcome, {"in_transit_teu": _WEEKLY["in_transit_teu"]})
+    over_day = max((end for _, end in dated_spells(outcomes, outcome)), default=math.nan)
+    week = over_day / 7 + 0.5 + outcome.realised("weeks_to_recover").value
+    if math.isfinite(week):
+        axes = figure.axes[0]
+        axes.axvline(week, color=INK, linewidth=0.9, linestyle=":")
+        axes.annotate("Recovered", (week, 0.94), xycoords=axes.get_xaxis_transform(), **BESIDE)
+    return figure
+
+
+def dated_spells(outcomes: Outcomes, outcome: Outcome) -> list[tuple[float, float]]:
+    """The first and last day of each disruption that is the same in every run."""
+    rules = outcomes.batch.scenarios[outcome.setting.scenario].disruptions.values()
+    return [
+        (rule.start_day, rule.start_day + (days if isinstance(days, float) else _MOST_DAYS))
+        for rule in rules
+        if rule.start_day is not None and isinstance(days := rule.days, float | str)
+    ]
+
+
+def _weeks(figure: Figure, outcomes: Outcomes, outcome: Outcome, panels: dict[str, str]) -> Figure:
+    usual = pick(outcomes, outcome.name, None, outcome.setting.policy)
+    weeks, usual_weeks = (x.rows_of(outcomes.batch.weekly) for x in (outcome, usual))
+    if weeks.empty:
+        style.nothing_to_show(figure.add_subplot(), _NO_RUN)
+        return figure
+
+    spells = dated_spells(outcomes, outcome)
+    has_reference = usual.setting not in (outcome.setting, *outcomes.disrupted)
+    grid = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for axes, (column, name) in zip(grid, panels.items(), strict=True):
         if column in _FROM_ZERO:
             axes.update_datalim([(1, 0)])
         band = weeks[f"{column}_p5"], weeks[f"{column}_p95"]
         axes.fill_between(weeks["week"], *band, color=REALISED, alpha=0.18, linewidth=0)
         axes.plot(weeks["week"], weeks[column], color=REALISED, marker="." * (len(weeks) < 9))
+        decimals = 0 if column.endswith("_teu") and column != "days_per_teu" else 1
+        for week, *levels in zip(weeks["week"], weeks[column], *band, strict=True):
+            mean, low, high = (number(level, decimals) for level in levels)
+            spread = f" ({low} to {high})" * (low != high)
+            style.hover(axes, f"Week {week}: {mean}{spread}", (week, levels[0]))
         if has_reference:
             axes.plot(
                 usual_weeks["week"], usual_weeks[column], color=PLANNED, linestyle=(0, (3, 2))
@@ -151,8 +181,8 @@ def weekly(
         (Patch(color=REALISED, alpha=0.18, linewidth=0), "5th to 95th percentile"),
     ]
     if has_reference:
-        name = f"Under {plain(usual.setting.scenario, 16)}{if_doubtful(usual)}"
-        entries.append((Line2D([], [], color=PLANNED, linestyle=(0, (3, 2))), name))
+        name = plain(outcomes.scenario_title(usual.setting.scenario), 20) + if_doubtful(usual)
+        entries.append((Line2D([], [], color=PLANNED, linestyle=(0, (3, 2))), sentence(name)))
     if spells:
         entries.append((Patch(color=FAINT, alpha=0.55, linewidth=0), "Disruption"))
     style.legend(figure, entries, columns=2)
@@ -189,12 +219,17 @@ def service(
     for place, days in enumerate(tail):
         if days > edge:
             axes.plot(edge, place, ">", color=MUTED, markersize=4)
-            axes.annotate(
-                f"{number(days)} d", (edge, place), fontsize=SMALL, color=MUTED, **_BESIDE
-            )
+            axes.annotate(f"{number(days)} d", (edge, place), fontsize=SMALL, color=MUTED, **BESIDE)
             axes.update_datalim([(1.12 * edge, place)])
             tail[place] = math.nan
     axes.hlines(places, planned, mean, color=FAINT, linewidth=2)
+    for place, row in enumerate(rows):
+        text = (
+            f"{ports[row['destination']].name or row['destination']}: "
+            f"{number(row['planned_days'], 1)} days planned, {number(row['days_per_teu'], 1)} "
+            f"realised\n95th percentile, worst origin: {number(row['worst_origin_p95_days'], 1)}"
+        )
+        style.hover(axes, text, (planned[place], place), (mean[place], place))
     marks = [
         (axes.plot(planned, places, "s", color=PLANNED, markersize=4.5)[0], "Planned"),
         (axes.plot(mean, places, "o", color=REALISED)[0], "Realised mean"),

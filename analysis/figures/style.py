@@ -20,6 +20,9 @@ PLANNED, REALISED, HARDENED = "#0072B2", "#D55E00", "#009E73"
 SERIES = (PLANNED, REALISED, HARDENED, "#CC79A7", "#E69F00", "#56B4E9")
 INK, MUTED, FAINT = "#1d2733", "#5b6775", "#c5ccd4"
 SMALL = 8.5
+BESIDE: dict[str, Any] = {"xytext": (5, 0), "textcoords": "offset points", "va": "center"}
+# In inches, of the picture on a page's first screen.
+ANSWER_SIZE = (5.2, 3.9)
 
 # Tried in turn for letters that matplotlib's own font lacks.
 _WIDE_FONTS = (

@@ -1,23 +1,28 @@
 """How cost and recovery follow a swept setting, such as a strike's length."""
 
-import itertools
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from analysis.compare.outcomes import GENERALISED, Outcome, Outcomes, Results, chosen, outcomes_of
+from analysis.compare.outcomes import GENERALISED, Outcomes, Results, chosen, outcomes_of
+from analysis.compare.swept import Series, series_of
 from analysis.figures import style
-from analysis.figures.style import MUTED, SERIES, plain
-from analysis.wording import counted
+from analysis.figures.style import MUTED, SERIES, SMALL, plain
+from analysis.names import setting_name, setting_with_value
+from analysis.statistics import Estimate
+from analysis.wording import counted, sentence, with_reach
 from scenarios.base.errors import InputError
+from twin.results.disruption_bill import CARRIER
 
-_PANELS = {
-    GENERALISED: ("Generalised cost, USD per TEU", 1),
-    "recovered": ("Runs that recovered, %", 100),
-    "weeks_to_recover": ("Recovery time in those runs, weeks", 1),
+# Each with the factor that gives its unit, and the decimals shown.
+_PANELS: dict[str, tuple[str, float, int]] = {
+    GENERALISED: ("Generalised cost, USD per TEU", 1, 0),
+    "recovered": ("Runs that recovered, %", 100, 0),
+    "weeks_to_recover": ("Recovery time in those runs, weeks", 1, 1),
 }
 
 
@@ -30,55 +35,94 @@ def sweep(results: Results, *, setting: str | None = None) -> Figure:
     outcomes = outcomes_of(results)
     if not (swept := outcomes.batch.manifest["sweep"]):
         raise InputError("These results sweep no setting. Give `batch` a sweep.")
-    setting = chosen("setting", setting, swept)
-    every = _series(outcomes, setting)
-    names = sorted(every, key=lambda k: sum(x.realised().value for x in every[k].values()))
-    shown = names[: len(SERIES)]
-    rest = f" (cheapest {len(shown)} of {counted(len(names), 'line')})" * (shown != names)
-    figure = style.chart(f"Cost and recovery by {setting}{rest}", (5.0, 5.4 + 0.2 * len(shown)))
+    every = series_of(outcomes, chosen("setting", setting, swept))
+    every.sort(key=lambda series: sum(x.realised().value for x in series.outcomes.values()))
+    shown = every[: len(SERIES)]
+    rest = f" (cheapest {len(shown)} of {counted(len(every), 'line')})" * (shown != every)
+    title = f"Cost and recovery by {setting_name(shown[0].setting, swept)}{rest}"
+    figure = style.chart(title, (5.0, 5.4 + 0.2 * len(shown)))
     panels = figure.subplots(len(_PANELS), sharex=True)
-    values = swept[setting]
-    is_numeric = not any(isinstance(value, str | bool) for value in values)
-    place = {value: value if is_numeric else index for index, value in enumerate(values)}
-
-    entries: list[tuple[Artist, str]] = []
-    for name, colour, marker in zip(shown, SERIES, "osD^vP", strict=False):
-        points = sorted(every[name].items(), key=lambda point: place[point[0]])
-        xs = [place[value] for value, _ in points]
-        for axes, (measure, (_, factor)) in zip(panels, _PANELS.items(), strict=True):
-            mean, low, high = factor * np.array([x.realised(measure) for _, x in points]).T
-            axes.plot(xs, mean, color=colour)
-            if measure == GENERALISED:
-                axes.vlines(xs, low, high, color=colour, linewidth=1)
-            for x, y, (_, outcome) in zip(xs, mean, points, strict=True):
-                face = "white" if outcome.doubt else colour
-                axes.plot(x, y, marker=marker, color=colour, markerfacecolor=face)
-        entries.append((Line2D([], [], color=colour, marker=marker), plain(name, 56)))
-    for axes, (title, _) in zip(panels, _PANELS.values(), strict=True):
-        axes.set_title(title, loc="left", fontsize=9, pad=3)
-        style.numbered(axes.yaxis, "", ticks=4)
+    for axes, (measure, look) in zip(panels, _PANELS.items(), strict=True):
+        entries = _draw(axes, outcomes, shown, measure, *look)
     panels[1].set_ylim(-8, 108)
     panels[2].set_ylim(0, max(1, 1.1 * panels[2].get_ylim()[1]))
-    style.numbered(panels[2].xaxis, plain(setting, 50))
-    if not is_numeric:
-        panels[2].set_xticks(list(place.values()), [plain(str(value), 12) for value in place])
-    hollow = Line2D([], [], color=MUTED, marker="o", markerfacecolor="white", linestyle="none")
-    style.legend(
-        figure, [*entries, (hollow, "Hollow: unstable or leaks. Bars: 95% interval")], columns=1
-    )
+    _finish(figure, outcomes, shown, entries)
     return figure
 
 
-def _series(outcomes: Outcomes, setting: str) -> dict[str, dict[Any, Outcome]]:
-    """Each line's outcomes by the swept value. Its name has only what tells lines apart."""
-    lines: dict[tuple[str, ...], dict[Any, Outcome]] = {}
-    for outcome in outcomes.every.values():
-        scenario, policy = outcome.setting
-        settings = outcomes.batch.manifest["scenarios"][scenario]["settings"]
-        if setting in settings:
-            base = scenario.rsplit(", ", len(settings))[0]
-            others = [f"{k.rpartition('.')[2]}={x}" for k, x in settings.items() if k != setting]
-            key = (outcome.name, base, policy, ", ".join(others))
-            lines.setdefault(key, {})[settings[setting]] = outcome
-    differs = [True, *(len(set(parts)) > 1 for parts in list(zip(*lines, strict=True))[1:])]
-    return {", ".join(itertools.compress(key, differs)): own for key, own in lines.items()}
+@style.styled
+def onset(outcomes: Outcomes, every: Sequence[Series]) -> Figure:
+    """The figure by which the first series is judged, and the level from which it hurts."""
+    lead, shown = every[0], every[:4]
+    title, factor, decimals = _PANELS[GENERALISED]
+    if lead.measure == CARRIER:
+        is_large = any(1e7 <= x.mean(x.worst) < np.inf for x in shown)
+        factor, decimals = (1e-6, 1) if is_large else (1, 0)
+        title = f"The carrier’s bill, {'million ' * is_large}USD{' a week' * lead.is_weekly}"
+    rest = f" ({len(shown)} of {counted(len(every), 'line')})" * (len(every) > len(shown))
+    figure = style.chart(f"Where it starts to hurt{rest}", style.ANSWER_SIZE)
+    axes = figure.add_subplot()
+    entries = _draw(axes, outcomes, shown, lead.measure, title, factor, decimals)
+    if np.isfinite(level := lead.threshold * factor):
+        axes.axhline(level, color=MUTED, linewidth=0.9, linestyle=(0, (5, 3)))
+        ends_high = not lead.is_numeric or lead.values[0] <= lead.values[-1]
+        axes.annotate(
+            "Hurts from here",
+            (0.99 if ends_high else 0.01, level),
+            xycoords=axes.get_yaxis_transform(),
+            ha="right" if ends_high else "left",
+            color=MUTED,
+            va="bottom",
+            fontsize=SMALL,
+        )
+    _finish(figure, outcomes, shown, entries)
+    return figure
+
+
+def _draw(
+    axes: Axes,
+    outcomes: Outcomes,
+    shown: Sequence[Series],
+    measure: str,
+    title: str,
+    factor: float,
+    decimals: int,
+) -> list[tuple[Artist, str]]:
+    values = outcomes.batch.manifest["sweep"][shown[0].setting]
+    place = {x: x if shown[0].is_numeric else index for index, x in enumerate(values)}
+    entries: list[tuple[Artist, str]] = []
+    for series, colour, marker in zip(shown, SERIES, "osD^vP", strict=False):
+        points = sorted(series.outcomes.items(), key=lambda point: place[point[0]])
+        xs = [place[value] for value, _ in points]
+        estimates = factor * np.array([outcome.realised(measure) for _, outcome in points])
+        axes.plot(xs, estimates[:, 0], color=colour)
+        has_bars = measure in (GENERALISED, CARRIER)
+        if has_bars:
+            axes.vlines(xs, estimates[:, 1], estimates[:, 2], color=colour, linewidth=1)
+        for x, estimate, (value, outcome) in zip(xs, estimates, points, strict=True):
+            face = "white" if outcome.doubt else colour
+            axes.plot(x, estimate[0], marker=marker, color=colour, markerfacecolor=face)
+            at = setting_with_value(series.setting, {series.setting: value})
+            figure = with_reach(Estimate(*estimate[: 3 if has_bars else 1]), decimals)
+            text = f"{', '.join(filter(None, [series.name, at]))}\n{title}: {figure}"
+            style.hover(axes, text, (x, estimate[0]))
+        if series.name:
+            entries.append((Line2D([], [], color=colour, marker=marker), plain(series.name, 56)))
+    axes.set_title(title, loc="left", fontsize=9, pad=3)
+    style.numbered(axes.yaxis, "", ticks=4)
+    return entries
+
+
+def _finish(
+    figure: Figure, outcomes: Outcomes, shown: Sequence[Series], entries: list[tuple[Artist, str]]
+) -> None:
+    axes, swept, setting = figure.axes[-1], outcomes.batch.manifest["sweep"], shown[0].setting
+    style.numbered(axes.xaxis, plain(sentence(setting_name(setting, swept)), 50))
+    if not shown[0].is_numeric:
+        axes.set_xticks(range(len(swept[setting])), [plain(str(x), 12) for x in swept[setting]])
+    if any(outcome.doubt for series in shown for outcome in series.outcomes.values()):
+        hollow = Line2D([], [], color=MUTED, marker="o", markerfacecolor="white", linestyle="none")
+        entries = [*entries, (hollow, "Unstable or leaks")]
+    bar = Line2D([], [], color=MUTED, marker="|", markersize=9, linestyle="none")
+    is_wide = any(len(text) > 26 for _, text in entries)
+    style.legend(figure, [*entries, (bar, "95% interval")], columns=1 if is_wide else 2)

@@ -3,7 +3,7 @@
 from analysis.compare.frontiers import rank
 from analysis.compare.outcomes import Outcome, Outcomes
 from analysis.compare.plan_groups import Group
-from analysis.findings import among_plans, one_plan
+from analysis.findings import among_plans, one_plan, sweeps
 from analysis.findings.phrases import Finding
 
 __all__ = ["Finding", "findings", "rivals", "trades"]
@@ -12,7 +12,8 @@ __all__ = ["Finding", "findings", "rivals", "trades"]
 def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
     """The first two are the main finding: the best plan on paper, and the best when executed.
 
-    A hardening has a verdict of its own, and need not hold the best plan on paper.
+    A sweep's come before them. A hardening has a verdict of its own, and need not hold the best
+    plan on paper.
     """
     ranking = rank(outcomes, group, outcomes.main)
     featured = ranking.featured
@@ -25,6 +26,7 @@ def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
             *one_plan.disruptions(outcomes, featured),
         ]
     return [
+        *(sweeps.extremes_and_onsets(outcomes) if group is outcomes.group(None) else ()),
         among_plans.on_paper(outcomes, group, ranking),
         *among_plans.executed(outcomes, group, ranking),
         *among_plans.stability(outcomes, group),

@@ -13,8 +13,8 @@ from analysis.compare.frontiers import (
 )
 from analysis.compare.outcomes import DAYS, GENERALISED, USD, Outcome, Outcomes
 from analysis.compare.plan_groups import Group, same_world
-from analysis.findings.phrases import Finding, difference, named
-from analysis.wording import counted, interval, listed, number, percent
+from analysis.findings.phrases import Finding, difference, gap_told, named
+from analysis.wording import counted, interval, listed, number, percent, sentence
 
 _MOST_VERDICTS = 4
 _TRADED = {USD: "cost to the carrier", DAYS: "transit time", "co2_tonnes_per_teu": "CO₂ per TEU"}
@@ -24,27 +24,22 @@ _CAP_TOLERANCE = 1e-3
 
 def on_paper(outcomes: Outcomes, group: Group, ranking: Ranking) -> Finding:
     best, where = ranking.reference, outcomes.title(outcomes.main)
-    plan, mean = best.plan, best.realised()
+    plan, mean, name = best.plan, best.realised(), best.called.phrase
     is_alone = len(group.plans) - len(group.hardened) == 1
-    subject = f"The plan {best.name}" if is_alone else f"The best plan on paper, {best.name},"
-    promise = (
-        f"It promises {number(plan.generalised_cost_per_teu)} USD/TEU: "
-        f"{number(plan.cost_per_teu)} USD and {number(plan.days_per_teu, 1)} days"
-        f"{' for each TEU carried, and a charge for the rest' * outcomes.rejects_cargo}."
-    )
+    subject = name if is_alone else f"The best plan on paper, {name},"
     if not best.is_complete:
         return Finding(
             f"{subject} cannot be priced under {where}.",
-            f"{promise} In some or all of its runs nothing arrived, or the run failed.",
+            f"It promises {number(plan.cost_per_teu)} USD/TEU and {number(plan.days_per_teu, 1)} "
+            "days. In some or all of its runs nothing arrived, or the run failed.",
         )
-    excess = mean.value / (plan.generalised_cost_per_teu or math.nan) - 1
     return Finding(
-        f"{subject} has a generalised cost {percent(abs(excess))} "
-        f"{'below' if excess < 0 else 'above'} plan when executed under {where}"
+        f"{subject} promises {number(plan.days_per_teu, 1)} days and takes "
+        f"{number(best.realised('days_per_teu').value, 1)} under {where}"
         f"{'' if best.stable else ', and is unstable'}{', and leaks cargo' * best.leaks}.",
-        f"{promise} It delivers {number(mean.value)} USD/TEU ({interval(mean)}): "
-        f"{number(best.realised('cost_per_teu').value)} USD and "
-        f"{number(best.realised('days_per_teu').value, 1)} days.",
+        f"The gap is {gap_told(outcomes, best, 'days_per_teu')}. Its generalised cost goes from "
+        f"{number(plan.generalised_cost_per_teu)} to {number(mean.value)} USD/TEU "
+        f"({interval(mean)}): {gap_told(outcomes, best, GENERALISED)}.",
     )
 
 
@@ -69,7 +64,8 @@ def executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Fin
         subject = named(second) if tied else f"The next, {named(second)},"
         evidence.append(f"{subject} costs {difference(second, leader)}.")
     if stable is not leader:
-        evidence.append(f"The best stable plan, {stable.name}, costs {difference(stable, leader)}.")
+        name = stable.called.phrase
+        evidence.append(f"The best stable plan, {name}, costs {difference(stable, leader)}.")
     if tied:
         claim = (
             f"When executed under {where}, {listed([named(x) for x in (leader, *tied)])} lead, "
@@ -80,7 +76,7 @@ def executed(outcomes: Outcomes, group: Group, ranking: Ranking) -> Iterator[Fin
         if not leader.stable:
             verb += f", but only as measured over {outcomes.batch.manifest['weeks']} weeks"
         claim = f"When executed under {where}, {named(leader)} {verb}."
-    yield Finding(claim, " ".join(evidence))
+    yield Finding(claim, " ".join(map(sentence, evidence)))
 
 
 def trade(outcomes: Outcomes, own: Outcome, rival: Outcome) -> Finding:
@@ -114,10 +110,14 @@ def trade(outcomes: Outcomes, own: Outcome, rival: Outcome) -> Finding:
 def leaks(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
     leaking = [x for x in outcomes.of(group, outcomes.main) if x.leaks]
     if leaking:
-        shares = [f"{percent(x.realised('leaked_share').value, 1)} of {x.name}" for x in leaking]
+        shares = [
+            percent(x.realised("leaked_share").value, 1)
+            + f" on {x.called.phrase}" * (len(leaking) > 1)
+            for x in leaking
+        ]
+        subject = _some(leaking[0].called.phrase, len(leaking), len(group.plans))
         yield Finding(
-            f"{len(leaking)} of {counted(len(group.plans), 'plan')} "
-            f"{'leaks' if len(leaking) == 1 else 'leak'} cargo to other carriers.",
+            f"{subject} leak{'s' * (len(leaking) == 1)} cargo to other carriers.",
             f"With no disruption, this much waits until it leaves: {listed(shares)}. Each such TEU "
             "is charged its freight and the days of rejected cargo.",
         )
@@ -127,7 +127,7 @@ def stability(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
     by_verdict: dict[tuple[str, ...], list[str]] = {}
     for setting in outcomes.settings:
         unstable = tuple(
-            x.name for x in outcomes.of(group, setting) if len(x.runs) and not x.stable
+            x.called.phrase for x in outcomes.of(group, setting) if len(x.runs) and not x.stable
         )
         if unstable:
             by_verdict.setdefault(unstable, []).append(outcomes.title(setting))
@@ -140,18 +140,25 @@ def stability(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
                 "steadily enough to fail it.",
             )
         return
-    anywhere = len({name for names in by_verdict for name in names})
+    anywhere = list({name: 0 for names in by_verdict for name in names})
+    claim = f"{_some(anywhere[0], len(anywhere), count)} are unstable in at least one scenario."
     cases = [
         f"Under {listed(where)}: {'all' if len(names) == count > 1 else listed(names)}."
         for names, where in by_verdict.items()
     ]
-    yield Finding(
-        f"{anywhere} of {counted(count, 'plan')} {'is' if anywhere == 1 else 'are'} unstable "
-        "in at least one scenario.",
-        f"{' '.join(cases[:_MOST_VERDICTS])}{' …' * (len(cases) > _MOST_VERDICTS)} Transit "
-        f"time had not settled in {weeks} weeks, or cargo was stuck, so those means depend on "
-        "the weeks measured.",
+    if len(anywhere) == 1:
+        claim, cases = f"{anywhere[0]} is unstable under {listed(by_verdict[anywhere[0],])}.", []
+    cause = (
+        f"Transit time had not settled in {weeks} weeks, or cargo was stuck, so those means depend "
+        "on the weeks measured."
     )
+    shown = [*cases[:_MOST_VERDICTS], *["…"] * (len(cases) > _MOST_VERDICTS), cause]
+    yield Finding(claim, " ".join(shown))
+
+
+def _some(first: str, count: int, among: int) -> str:
+    """One plan goes by its name."""
+    return first if count == 1 else f"{count} of {among} plans"
 
 
 def inefficient(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
@@ -192,7 +199,7 @@ def least_regret(outcomes: Outcomes, group: Group) -> Iterator[Finding]:
 
     def marked(name: str) -> str:
         is_stable = all(outcomes.every[name, setting].stable for setting in settings)
-        return name if is_stable else f"{name} (unstable in some)"
+        return outcomes.names[name].phrase + " (unstable in some)" * (not is_stable)
 
     lag = f"is never more than {number(worst[first])} USD/TEU above the lowest"
     yield Finding(
@@ -227,7 +234,7 @@ def price_of_constraints(outcomes: Outcomes, group: Group, ranking: Ranking) -> 
         co2 = own.less(other, "co2_tonnes").value / (other.realised("co2_tonnes").value or math.nan)
         yield Finding(
             f"The leader here has a generalised cost {difference(own, other)} "
-            f"than that of {first.name}.",
+            f"than that of the constraint set {first.name}.",
             f"Against {named(other)}, the weekly CO₂ of {named(own)} differs by "
             f"{percent(co2, 1, signed=True)}.",
         )

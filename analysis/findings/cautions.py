@@ -12,8 +12,19 @@ _FEW_REPLICATIONS = 30
 
 
 def cautions(outcomes: Outcomes) -> list[str]:
-    ours = (_sampling, _verdicts, _plans, _solves)
-    return [*(note for notes in ours for note in notes(outcomes)), *run_notes(outcomes.batch)]
+    ours = (age, _sampling, _verdicts, _plans, _solves)
+    names = {name: called.phrase for name, called in outcomes.names.items()}
+    return [*(x for notes in ours for x in notes(outcomes)), *run_notes(outcomes.batch, names)]
+
+
+def age(outcomes: Outcomes) -> Iterator[str]:
+    runs = outcomes.batch.runs
+    if len(runs) and runs["cost"].isna().all():
+        yield (
+            f"These results were stored by linertwin {outcomes.batch.manifest['linertwin_version']}"
+            ", and lack realised revenue and profit, money by line, the bill of a disruption and "
+            "the cargo lost to other carriers. Run them again to have those."
+        )
 
 
 def _sampling(outcomes: Outcomes) -> Iterator[str]:
@@ -30,7 +41,7 @@ def _verdicts(outcomes: Outcomes) -> Iterator[str]:
     """The level backlog that a disruption leaves can hide a drift from the stability test."""
     usual = outcomes.main
     doubtful = {
-        name: None
+        outcome.called.phrase: None
         for (name, setting), outcome in outcomes.every.items()
         if setting in outcomes.disrupted
         and setting.policy == usual.policy
@@ -39,7 +50,7 @@ def _verdicts(outcomes: Outcomes) -> Iterator[str]:
     }
     if doubtful and usual not in outcomes.disrupted:
         yield (
-            f"Unstable under {usual.scenario}, but judged stable under a disruption: "
+            f"Unstable under {outcomes.title(usual)}, but judged stable under a disruption: "
             f"{listed(list(doubtful))}. A large backlog can hide a drift, so doubt those means too."
         )
 
@@ -70,7 +81,7 @@ def _solves(outcomes: Outcomes) -> Iterator[str]:
             weights = listed([f"{solve.alpha:.3g}" for solve in point.solves], 12)
             yield f"{point.constraints} has no plan for α = {weights}. {point.reason}"
     unproven = [
-        f"{name} ({percent(plan.gap or 0, 1)})"
+        f"{outcomes.names[name].phrase} ({percent(plan.gap or 0, 1)})"
         for name, plan in outcomes.batch.plans.items()
         if plan.status not in ("optimal", "edited")
     ]

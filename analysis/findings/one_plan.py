@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from analysis.batch.bills import what_is_billed
 from analysis.compare.line_kinds import line_kinds
-from analysis.compare.outcomes import Outcome, Outcomes, is_calm
+from analysis.compare.outcomes import Outcome, Outcomes
 from analysis.findings.phrases import Finding, difference, named
 from analysis.wording import counted, large_with_reach, number, part_name, percent
 from twin.results.disruption_bill import CARGO, CARRIER
@@ -24,17 +24,11 @@ def causes(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
         f"{part_name(part)} ({number(days, 1)})"
         for part, days in zip(largest["part"], largest["mean"], strict=True)
     ]
-    evidence = f"The largest parts, in days: {'; '.join(parts)}." if parts else ""
-    calm = [x for x in outcomes.settings if is_calm(outcomes.batch.scenarios[x.scenario])]
-    if calm and calm[0].scenario != outcome.setting.scenario:
-        days = outcomes.every[outcome.name, calm[0]].realised("days_per_teu").value
-        evidence += (
-            f" Under {calm[0].scenario}, where nothing goes wrong, the gap is already "
-            f"{number(days - outcome.plan.days_per_teu, 1)} days."
+    if parts:
+        yield Finding(
+            f"Cargo on {named(outcome)} takes {number(extra, 1)} days longer than planned.",
+            f"Where it spends the most of them, in days: {'; '.join(parts)}.",
         )
-    yield Finding(
-        f"Cargo on {named(outcome)} takes {number(extra, 1)} days longer than planned.", evidence
-    )
 
 
 def late_lines(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
@@ -63,9 +57,10 @@ def late_lines(outcomes: Outcomes, outcome: Outcome) -> Iterator[Finding]:
 
 
 def disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
-    settings = [x for x in outcomes.disrupted if x.policy == usual.setting.policy]
-    for setting in settings[:_MOST_DISRUPTIONS]:
-        hit, where = outcomes.every[usual.name, setting], outcomes.title(setting)
+    """A sweep has findings of its own, so only its hardest case is told here."""
+    most = 1 if outcomes.batch.manifest["sweep"] else _MOST_DISRUPTIONS
+    for hit in outcomes.hardest_first(usual.name)[:most]:
+        setting, where = hit.setting, outcomes.title(hit.setting)
         if not hit.is_complete:
             continue
         claim = f"Under {where}, the generalised cost of {named(hit)} is "
@@ -99,7 +94,10 @@ def recovery(outcome: Outcome) -> str:
     if not back:
         return f"Of {runs}, none recovered within the weeks measured."
     weeks = number(outcome.realised("weeks_to_recover").value, 1)
-    return f"Of {runs}, {back} recovered, on average {weeks} weeks after the disruption ended."
+    if len(outcome.runs) == 1:
+        return f"The run recovered {weeks} weeks after the disruption ended."
+    some = "all" if back == len(verdicts) else back
+    return f"Of {runs}, {some} recovered, on average {weeks} weeks after the disruption ended."
 
 
 def policies(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
@@ -108,7 +106,8 @@ def policies(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
         if other.is_complete and usual.is_complete:
             yield Finding(
                 f"With the policy {policy}, the generalised cost of {named(other)} is "
-                f"{number(other.realised().value)} USD/TEU under {usual.setting.scenario}.",
+                f"{number(other.realised().value)} USD/TEU under "
+                f"{outcomes.scenario_title(usual.setting.scenario)}.",
                 f"That is {difference(other, usual)} than with {usual.setting.policy}"
                 f"{'' if usual.stable else ', with which it is unstable'}.",
             )

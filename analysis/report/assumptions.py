@@ -7,7 +7,7 @@ from typing import Any
 from analysis.compare.outcomes import Outcomes
 from analysis.report import grids
 from analysis.report.blocks import Block, Cell, Table, Text
-from analysis.wording import counted, listed, number
+from analysis.wording import counted, listed, number, sentence
 from scenarios.base.schema import Frozen
 from scenarios.inputs.scenario import Scenario
 
@@ -60,7 +60,9 @@ def _constraint_sets(outcomes: Outcomes) -> Table:
     plans: dict[tuple[str, str, str], list[str]] = {}
     for name, plan in outcomes.batch.plans.items():
         own = plan.constraints
-        plans.setdefault((own.name, own.description, "\n".join(_settings(own))), []).append(name)
+        plans.setdefault((own.name, own.description, "\n".join(_settings(own))), []).append(
+            outcomes.names[name].phrase
+        )
     namesakes = Counter(name for name, _, _ in plans)
     rows = [
         [Cell(name, f"of {listed(names)}" * (namesakes[name] > 1)), Cell(description, settings)]
@@ -83,9 +85,11 @@ def _scenarios(outcomes: Outcomes) -> Table:
         like = next((key for key, other in seen.items() if other.everyday == own.everyday), None)
         if like and rest != settings:
             settings = [f"everyday: as under {like}", *rest]
-        if description and title != name:
+        if description and outcomes.batch.manifest["scenarios"][name]["settings"]:
             description = f"Before the sweep: {description}"
-        rows.append([title, Cell(description, "\n".join(settings))])
+        rows.append(
+            [Cell(sentence(title), name * (name != title)), Cell(description, "\n".join(settings))]
+        )
         seen[title] = own
     return Table("Scenarios", ["Scenario", "What it assumes"], rows, 2)
 

@@ -1,7 +1,9 @@
-"""The verbs `report` and `reproduce`."""
+"""The verbs `report`, `compare` and `reproduce`."""
 
 import os
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.batch.files import load_batch
@@ -11,12 +13,16 @@ from analysis.page_files import PAGE, check_page
 from analysis.paper.experiments import load_paper, solve_paper
 from analysis.paper.reproduction import Reproduction, write_reproduction
 from analysis.report.sections import write_report
+from analysis.side_by_side.matching import Side, matches
+from analysis.side_by_side.page import write_comparison
+from analysis.side_by_side.result import Comparison
 from analysis.study import load_study
 from linertwin._api.commands import typed_command
 from scenarios.base.errors import InputError
 from scenarios.base.files import PathLike, check_free_folder
 from scenarios.base.progress import Progress, silent
 from twin.batch.kinds import kind_of
+from twin.setup.arguments import as_list
 
 _READERS: dict[str | None, Callable[[Path], Results]] = {
     "study": load_study,
@@ -70,6 +76,57 @@ def report(
         progress=progress,
     )
     return path
+
+
+def compare(
+    *results: Results | PathLike | Iterable[Results | PathLike],
+    out: PathLike | None = None,
+    overwrite: bool = False,
+) -> Comparison:
+    """Set results beside the first of them: which inputs differ, and what that changes.
+
+    Args:
+        results: Two or more studies, batches or hardenings, or their folders. Each goes by the
+            name of its folder.
+        out: A page to write: a file that ends in .html, or a folder for report.html.
+        overwrite: Whether it may replace a file that is not one of these pages.
+    """
+    given = [x for each in results for x in as_list(each)]
+    if len(given) < 2:
+        raise InputError(
+            "A comparison needs two or more results. Name the one to compare with first."
+        )
+    page = None if out is None else _comparisons_page(Path(out).expanduser(), overwrite)
+    loaded = [_load(Path(x).expanduser()) if isinstance(x, str | os.PathLike) else x for x in given]
+    folders = [getattr(x, "folder", None) for x in loaded]
+    names = _told_apart(folders)
+    first, *others = (Side(name, outcomes_of(x)) for name, x in zip(names, loaded, strict=True))
+    found = Comparison([matches(first, other) for other in others])
+    if page is None:
+        return found
+    places = [str(folder or "<made in Python>") for folder in folders]
+    write_comparison(found, page, shlex.join(["linertwin", "compare", *places, "--out", str(page)]))
+    return replace(found, report=page)
+
+
+def _comparisons_page(out: Path, overwrite: bool) -> Path:
+    page = out if out.suffix.lower() in (".html", ".htm") else out / PAGE
+    if page.name == PAGE and (kind := kind_of(page.parent)):
+        raise InputError(f"{page} is the place of a {kind}’s own page. Choose another --out.")
+    check_page(page, overwrite)
+    return page
+
+
+def _told_apart(folders: list[Path | None]) -> list[str]:
+    """As many of each path's last parts as it takes. What has none, or is repeated, is numbered."""
+    paths = [folder.resolve().parts if folder else () for folder in folders]
+    depth = 1
+    while len({path[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
+    names = ["/".join(path[-depth:]) or "result" for path in paths]
+    return [
+        f"{x} {n}" if names.count(x) > 1 or x == "result" else x for n, x in enumerate(names, 1)
+    ]
 
 
 def reproduce(

@@ -78,6 +78,7 @@ def build_app() -> typer.Typer:
         "harden": hardening.harden,
         "pro-forma": forecasting.pro_forma,
         "report": reports.report,
+        "compare": reports.compare,
         "reproduce": reports.reproduce,
         "list": inputs.list_bundled,
         "init": inputs.init,

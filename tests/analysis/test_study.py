@@ -38,8 +38,9 @@ def test_the_command_writes_everything_and_its_recorded_command_repeats_it(cli, 
     done = cli("study", "my case", "--plan", "today.csv", "--out", "out", *options.split())
     found = linertwin.load_study(tmp_path / "out")
     ending = " ".join(done.stdout.partition("Main finding")[2].split())
-    assert ending == " ".join([*found.findings["baseline"][:2], "Report: out/report.html"])
-    assert any(text.startswith("Your plan, today,") for text in found.findings["baseline"])
+    last = ["Answer", *found.answer, "Report: out/report.html"]
+    assert ending == " ".join([*found.findings["baseline"][:2], *last])
+    assert any(text.startswith("Your plan, “today”,") for text in found.findings["baseline"])
     assert "With 2 replications" in done.stdout
     page = found.report.read_bytes()
     sheets = pd.read_excel(tmp_path / "out" / "tables.xlsx", sheet_name=None)
@@ -175,7 +176,9 @@ def test_each_constraint_set_is_ranked_apart_and_priced_against_the_first(study)
     assert f"({abs(extra):,.0f} USD/TEU;" in found.findings["capped"][-1]
     # Speeding up to regain the timetable burns fuel that the plan did not count.
     assert table.loc["capped", "co2_tonnes"] > slow.co2_tonnes
-    assert any("above the cap for capped-a1" in text for text in found.findings["capped"])
+    assert any(
+        "above the cap for the 2-ship plan for capped" in text for text in found.findings["capped"]
+    )
 
 
 def test_the_default_disruption_fits_the_case():

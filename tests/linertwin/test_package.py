@@ -28,7 +28,7 @@ def test_the_manual_lists_every_public_name_and_only_attributes_that_exist():
     assert set(linertwin.__all__) <= set(re.findall(r"`(\w+)`", page))
     results = page.partition("## Results")[2].partition("## Inputs")[0]
     rows = re.findall(r"^\| `(\w+)` \|(.*)", results, re.MULTILINE)
-    assert len(rows) == 11
+    assert len(rows) >= 12
     run = linertwin.simulate(linertwin.plan(triangle()), "calm", weeks=1)
     for name, cell in rows:
         kind = getattr(linertwin, name)

@@ -1,4 +1,4 @@
-"""`linertwin report` and `linertwin reproduce`."""
+"""`linertwin report`, `linertwin compare` and `linertwin reproduce`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -34,6 +34,49 @@ def report(
         print_json({"report": str(page)})
     else:
         say(f"Report: {page}")
+
+
+def compare(
+    folders: Annotated[
+        list[Path],
+        argument("DIR DIR...", "Studies, batches or hardenings. Each is set against the first."),
+    ],
+    out: Annotated[
+        Path | None, option("FILE", "Write a page as well: an .html file, or a folder for one.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Set results side by side: what differs, and what that changes.
+
+    Runs that met the same random numbers are compared pair by pair.
+    """
+    from analysis.side_by_side.result import MEASURES, change_told, differences, leading
+
+    found = linertwin.compare(*folders, out=out, overwrite=overwrite)
+    if json:
+        print_json(found.summary())
+        return
+    for match, finding in zip(leading(found), found.findings, strict=True):
+        names = [match.first.name, match.second.name]
+        say_wrapped(finding)
+        say()
+        if match.changes:
+            print_table("What differs", ["Input", "Setting", *names], match.changes, 4)
+        rows = [
+            [
+                MEASURES[key].heading,
+                *(MEASURES[key].spelt(mean) for mean in (each.before, each.after)),
+                *change_told(key, each),
+                "yes" if each.is_clear else "no",
+            ]
+            for key, each in differences(match).items()
+        ]
+        columns = ["Figure", *names, "Change", "", "Clear"]
+        print_table("What that changes, with 95% intervals", columns, rows)
+    for note in found.notes:
+        say_wrapped(note, "- ")
+    say(f"\nReport: {found.report}" if found.report else "\nFor a page, add --out comparison.html")
 
 
 def reproduce(

@@ -100,14 +100,9 @@ def _show_bill(run: "Run") -> None:
 
 
 def _show(run: "Run") -> None:
+    from analysis.gaps import MEASURE_NAMES, PARTS, Gap, calm_year
     from twin.results.verdicts import verdict_word
 
-    measures = (
-        ("Cost, USD/TEU", "cost_per_teu", ",.2f"),
-        ("Transit, days", "days_per_teu", ".2f"),
-        ("CO₂, t/week", "co2_tonnes", ",.0f"),
-        ("Generalised cost, USD/TEU", "generalised_cost_per_teu", ",.2f"),
-    )
     say(
         f"{run.plan.name} under {run.scenario.name}, policy {run.policy}: one run of "
         f"{run.weeks} weeks, seed {run.seed}."
@@ -115,16 +110,18 @@ def _show(run: "Run") -> None:
     if run.scenario.disruptions and not math.isnan(run.disruption_carrier_usd):
         _show_bill(run)
     verdict = verdict_word(run.stable, run.leaks).lower()
-    print_table(
-        "",
-        ["", "Planned", "Realised" if verdict == "stable" else f"Realised ({verdict})"],
-        (
-            [label, *(figure(getattr(side, key), form) for side in (run.plan, run))]
-            for label, key, form in measures
-        ),
-    )
+    is_hit, calm, rows = bool(run.scenario.disruptions), calm_year(run.plan, run.weeks).figures, []
+    for key, (label, decimals) in MEASURE_NAMES.items():
+        if (planned := getattr(run.plan, key)) is not None:
+            levels = planned, calm[key], run.figures[f"undisrupted_{key}"], run.figures[key]
+            gap = Gap(*levels).rounded(decimals := decimals + ("teu" in key))
+            parts = [figure(x, f"+z,.{decimals}f") for x in gap.parts.values()][: 2 + is_hit]
+            first, last = (figure(x, f",.{decimals}f") for x in (gap.planned, gap.realised))
+            rows.append([label, first, *parts, last])
+    realised = "Realised" if verdict == "stable" else f"Realised ({verdict})"
+    print_table("", ["", "Planned", *list(PARTS.values())[: 2 + is_hit], realised], rows)
     explain_rejection([run.plan])
-    parts = [
+    spent = [
         [part.replace("_", " "), figure(days, ".2f" if part == "planned" else "+.2f")]
         for part, days in run.bridge_days.items()
         if abs(days) >= 0.005
@@ -132,7 +129,7 @@ def _show(run: "Run") -> None:
     print_table(
         "",
         ["Where the time went", "Days"],
-        [*parts, ["realised", figure(run.days_per_teu, ".2f")]],
+        [*spent, ["realised", figure(run.days_per_teu, ".2f")]],
     )
     spilled = f", of which {run.spilled_teu:,.0f} left for other carriers" * (run.spilled_teu >= 1)
     say(

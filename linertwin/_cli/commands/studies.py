@@ -72,38 +72,40 @@ def study(
 
 def _show(found: "Study") -> None:
     from analysis.compare.outcomes import GENERALISED, outcomes_of
-    from analysis.wording import number, with_reach
+    from analysis.wording import sentence, with_reach
 
     outcomes = outcomes_of(found)
     for group in outcomes.groups.values():
         rows = [
             [
+                x.called.label,
                 x.name,
                 x.doubt.upper() or "stable",
-                number(x.plan.days_per_teu, 1),
+                outcomes.gap(x, "days_per_teu").in_short(1, x.setting in outcomes.disrupted),
                 with_reach(x.realised("days_per_teu"), 1),
-                number(x.planned(GENERALISED)),
+                outcomes.gap(x, GENERALISED).in_short(0, x.setting in outcomes.disrupted),
                 with_reach(x.realised()),
             ]
             for x in outcomes.of(group, outcomes.main)
         ]
         print_table(
-            f"{group.name} under {outcomes.main.scenario}, with 95% intervals",
-            [
-                "Plan",
-                "Verdict",
-                "Days, planned",
-                "Realised",
-                "Generalised USD/TEU, planned",
-                "Realised",
-            ],
+            f"{sentence(outcomes.heading(group, outcomes.main))}, with 95% intervals",
+            ["Plan", "File", "Verdict", "Days", "Realised", "Generalised USD/TEU", "Realised"],
             rows,
-            text_columns=2,
+            text_columns=3,
         )
+    say_wrapped(
+        "Before each realised mean stand the planned figure, what the static model leaves out even "
+        "in a calm year, and what everyday randomness and then any disruption add.",
+        "- ",
+    )
     for note in found.notes:
         say_wrapped(note, "- ")
     for name, sentences in found.findings.items():
         say(f"\nMain finding{f' for {name}' * (len(outcomes.groups) > 1)}")
-        for sentence in sentences[:2]:
-            say_wrapped(sentence, "  ")
+        for text in sentences[:2]:
+            say_wrapped(text, "  ")
+    say("\nAnswer")
+    for text in found.answer:
+        say_wrapped(text, "  ")
     say(f"\nReport: {found.report}")

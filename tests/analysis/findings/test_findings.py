@@ -45,7 +45,11 @@ def shocked(level, noise=(0, 0, 0, 0)):
 
 def said(results):
     outcomes = outcomes_of(results)
-    return [str(finding) for finding in findings(outcomes, outcomes.group(None))]
+    return [unquoted(str(finding)) for finding in findings(outcomes, outcomes.group(None))]
+
+
+def unquoted(text):
+    return text.replace("“", "").replace("”", "").replace("normal conditions", "normal")
 
 
 def test_pairing_separates_plans_whose_own_intervals_overlap(batch):
@@ -109,7 +113,7 @@ def test_lines_that_miss_most_calls_are_named(batch):
 def test_a_stable_plan_that_clearly_creeps_up_gets_a_caution(batch, rises, is_noted):
     results = staged(batch, {}, dict.fromkeys("abc", [20] * 4))
     runs = results.runs.assign(rise_days=[rises[x] for x in results.runs["replication"]])
-    notes = " ".join(cautions(outcomes_of(replace(results, runs=runs))))
+    notes = unquoted(" ".join(cautions(outcomes_of(replace(results, runs=runs)))))
     assert ("Judged stable" in notes) == is_noted
     assert ("a by 1.0 days, b by 1.0 days and c by 1.0 days" in notes) == is_noted
 
@@ -140,7 +144,9 @@ def test_an_unstable_leader_is_said_to_be_so_and_a_stable_plan_is_offered(batch)
     assert "b (unstable) is the best" in executed
     assert "The best stable plan, c, costs 20.0% more" in executed
     assert "Under normal: a and b." in stability
-    assert any("stable under a disruption: a and b" in x for x in cautions(outcomes_of(results)))
+    assert any(
+        "stable under a disruption: “a” and “b”" in x for x in cautions(outcomes_of(results))
+    )
     for name, table in tables.every(results).items():
         if "scenario" in table:
             marked = table.loc[~table["stable"], ["plan", "scenario"]].drop_duplicates()

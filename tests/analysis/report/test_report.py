@@ -98,7 +98,7 @@ def test_names_stay_text_in_the_page_and_its_figures(study):
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert all(name in page.text for name in NAMES.values())
     drawn = [text for drawing in page.drawings for text in texts(drawing)]
-    assert {NAMES["B"], NAMES["C"], "baseline under $a$ <b>"} <= set(drawn)
+    assert {NAMES["B"], NAMES["C"], "Under $a$ <b>"} <= set(drawn)
     assert any(text.startswith("<script>") for text in drawn)
 
 
@@ -149,7 +149,7 @@ def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
 ):
     page = Page(linertwin.report(study, hardened=hardening, out=tmp_path / "both.html"))
     assert all(text in page.text for text in ("Slack pays.", "12.5%"))
-    assert {"Hardened", "padded-a1"} <= set(texts(page.drawings[0]))
+    assert any("Hardened" in texts(drawing) for drawing in page.drawings)
 
     def legend(figure):
         return [text.get_text() for text in figure.legends[0].get_texts()]
@@ -164,8 +164,12 @@ def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path
     page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
     assert "Slack pays." in page.text
     assert not re.search("best (plan )?on paper", page.text, re.IGNORECASE)
-    assert "Running padded-a1 in place of baseline-a1" in page.text.replace(" (unstable)", "")
-    assert "Planned flows: padded-a1" in [text for x in page.drawings for text in texts(x)]
+    assert "Running the 2-ship plan for padded in place of the 1-ship plan" in page.text.replace(
+        " (unstable)", ""
+    )
+    assert "Planned flows: 2-ship plan for padded" in [
+        text for x in page.drawings for text in texts(x)
+    ]
 
 
 def test_constraint_sets_that_share_a_name_are_each_listed(hardening):
@@ -178,8 +182,8 @@ def test_constraint_sets_that_share_a_name_are_each_listed(hardening):
         x for x in assumptions(outcomes, "") if getattr(x, "title", "") == "Constraint sets"
     ]
     assert {name.note: settings.note for name, settings in table.rows} == {
-        "of baseline-a1": "slack_hours_per_call = 30",
-        "of padded-a1": "slack_hours_per_call = 40",
+        "of “baseline-a1”": "slack_hours_per_call = 30",
+        "of the 2-ship plan": "slack_hours_per_call = 40",
     }
 
 

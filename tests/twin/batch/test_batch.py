@@ -128,7 +128,7 @@ def test_runs_with_no_figure_are_counted_and_flagged():
     assert row(stuck.summary, measure="weeks_to_recover")["missing"] == 2
     assert not stuck.summary["stable"].any()
     assert list(stuck.targets["chance"]) == [1]
-    assert any(note.startswith("Unstable in 1 of 1") for note in stuck.notes)
+    assert any(note.startswith("Unstable: ") for note in stuck.notes)
     assert any("2 of 2 disrupted runs did not recover" in note for note in stuck.notes)
     assert any("In 2 of 2 runs some cargo never arrived" in note for note in stuck.notes)
 
