@@ -101,13 +101,18 @@ def read_cell(
     if isinstance(cell, Unreadable):
         raise ValueError(cell.reason)
     kind = kinds(model)[column]
+    if unit_of(model.model_fields[column]) == "share" and str(cell).endswith("%"):
+        parts = split_list(column, str(cell))
+        shares = tuple(numerals.read(part.removesuffix("%").strip()) / 100 for part in parts)
+        if kind == "numbers" or len(shares) == 1:
+            return shares if kind == "numbers" else shares[0]
     if kind == "number":
         wanted = unit_spelt(unit_of(model.model_fields[column]))
         number = read_quantity(cell, numerals, wanted, stated, partial(_is_allowed, model, column))
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
     if kind == "numbers":
-        parts = split_list(column, cell) if isinstance(cell, str) else (cell,)
-        return tuple(map(numerals.read, parts))
+        cells = split_list(column, cell) if isinstance(cell, str) else (cell,)
+        return tuple(map(numerals.read, cells))
     if kind == "list":
         return split_list(column, text_of(cell))
     return fold(text_of(cell)) if kind == "choice" else text_of(cell)

@@ -73,3 +73,12 @@ def test_the_bundled_sets_fit_the_bundled_cases(case, year):
     limits = linertwin.load_constraints(f"carbon-{year}", case=linertwin.load_case(case))
     assert (limits.carbon_rules.year, limits.carbon_rules.charging) == (year, ["ets", "fueleu"])
     assert "assumptions" in limits.description
+
+
+def test_shares_may_be_written_as_percentages(tmp_path):
+    linertwin.init(tmp_path, source="asia-europe")
+    fuels = tmp_path / "fuels.csv"
+    text = fuels.read_text("utf-8-sig").replace("0.7|0.3", "70% | 30 %")
+    fuels.write_text(text.replace("lfo,,,,,", "LFO,,,,,1.5%"), "utf-8")
+    oil, _, blend = linertwin.load_case(tmp_path).fuels
+    assert (oil.standard, oil.slip_share, blend.blend_shares) == ("lfo", 0.015, (0.7, 0.3))
