@@ -162,7 +162,7 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
     rows = hit.rows_of(outcomes.batch.bills)
     usd = rows[rows["bill"] == CARRIER].set_index("item")["mean"]
     items = [f"{part_name(str(k))} ({large(x)})" for k, x in usd[usd >= 0.5].nlargest(3).items()]
-    saved = -usd[usd < 0].sum()
+    saved = -float(usd[usd < 0].sum())
     savings = f", and saves {large(saved)} elsewhere" * (saved >= 0.5)
     detail = (
         f"This is {hit.called.phrase} with the policy {hit.setting.policy}, against the same runs "
