@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from analysis.compare.outcomes import Outcome, Outcomes
 from scenarios.inputs.tariffs import Bill
+from scenarios.plans.carbon import account_of
 from scenarios.plans.lines import ride_flows, rotations_of
 from scenarios.plans.plan import Plan
 
@@ -54,7 +55,10 @@ def realised(outcomes: Outcomes, outcome: Outcome) -> Statement:
 
 
 def planned_by_line(plan: Plan) -> dict[str, Statement]:
-    """By the twin's rules: a line pays for its own moves, and earns by its TEU-miles."""
+    """By the twin's rules: a line pays for its own moves, and earns by its TEU-miles.
+
+    It bears the fleet's FuelEU penalty by its part in the deficit.
+    """
     case, flows = plan.case, ride_flows(plan.itineraries)
     names = [line.name for line in plan.lines]
     rotations = dict(zip(names, rotations_of(case, plan.constraints, plan.lines), strict=True))
@@ -66,6 +70,15 @@ def planned_by_line(plan: Plan) -> dict[str, Statement]:
         )
         for ride, teu in flows[line.name].items():
             bills[line.name].add(rotation.ride_bill(*ride), teu)
+
+    if rules := plan.constraints.carbon_rules:
+        pool = account_of(rules, plan.lines, list(rotations.values())).pool
+        for line in plan.lines:
+            own = account_of(rules, [line], [rotations[line.name]])
+            bills[line.name].charge("ets", own.usd["ets"])
+            if pool and own.pool:
+                euros = own.pool.deficit_grams * pool.euros_per_gram
+                bills[line.name].charge("fueleu", rules.usd(euros))
 
     carried: defaultdict[tuple[str, str], float] = defaultdict(float)
     teu_nm: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -85,8 +98,8 @@ def planned_by_line(plan: Plan) -> dict[str, Statement]:
     earned = dict.fromkeys(names, math.nan if plan.predicted.revenue_usd is None else 0.0)
     for demand in case.demand:
         work = teu_nm[pair := (demand.origin, demand.destination)]
-        for name, own in work.items():
-            earned[name] += carried[pair] * (demand.revenue_usd_per_teu or 0) * own / work.total()
+        for name, part in work.items():
+            earned[name] += carried[pair] * (demand.revenue_usd_per_teu or 0) * part / work.total()
     return {name: Statement(earned[name], bills[name].usd) for name in names}
 
 

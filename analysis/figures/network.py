@@ -4,6 +4,7 @@ import functools
 import json
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -145,15 +146,26 @@ def land() -> list[Floats]:
     return [np.reshape(tenths, (-1, 2)) / 10 for tenths in data["land"]]
 
 
+def window(lines: Sequence[Floats]) -> tuple[float, float, float, float]:
+    """West, east, south and north of lines or single points, cutting the world where none is."""
+    points = np.vstack([*lines, *map(_dense, lines)])
+    longitudes = np.sort(points[:, 0] % 360)
+    gaps = np.diff(longitudes, append=longitudes[0] + 360)
+    west = float(longitudes[gaps.argmax()] + gaps.max() + 180) % 360 - 180 - 1e-6
+    return (
+        west,
+        west + 360 - float(gaps.max()),
+        float(points[:, 1].min()),
+        float(points[:, 1].max()),
+    )
+
+
 def _map(
     title: str, ways: dict[_Link, Floats], places: dict[str, Point]
 ) -> tuple[Figure, Axes, dict[str, Point]]:
-    """The world, cut where the network is not. Returns the places as that cut moves them."""
-    points = np.vstack([list(places.values()), *map(_dense, ways.values())])
-    longitudes = np.sort(points[:, 0] % 360)
-    gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    west = (longitudes[gaps.argmax()] + gaps.max() + 180) % 360 - 180 - 1e-6
-    width, (south, north) = 360 - gaps.max(), (points[:, 1].min(), points[:, 1].max())
+    """Returns the places as the cut of the world moves them."""
+    west, east, south, north = window([*(np.array([x]) for x in places.values()), *ways.values()])
+    width = east - west
     stretch = 1 / max(0.5, math.cos(math.radians((south + north) / 2)))
     tall = max((north - south) * 1.3 + 2, 0.36 * width / stretch)
     wide = min(360, max(width * 1.16 + 2, 1.7 * tall * stretch))

@@ -3,10 +3,10 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -85,7 +85,15 @@ class Cautions:
     sentences: Sequence[str]
 
 
-Block = Table | Pictures | Text | Findings | Cautions
+@dataclass(frozen=True)
+class Replay:
+    """A map with a time slider. A page has at most one."""
+
+    kind: ClassVar[str] = "replay"
+    data: Mapping[str, Any]
+
+
+Block = Table | Pictures | Text | Findings | Cautions | Replay
 
 
 @dataclass(frozen=True)

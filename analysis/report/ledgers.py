@@ -15,8 +15,16 @@ from analysis.wording import large, large_with_reach, number, part_name, sentenc
 _MOST_SETTINGS = 5
 # So that a table by line fits a page. Any other item has a column of its own.
 _GROUPS = {
+    "Vessels": ("vessels", "charter"),
     "Fuel": ("sailing_fuel", "port_fuel", "speed_up_fuel", "waiting_fuel"),
-    "Ports and cargo": ("calls", "berths", "handling", "transshipment", "storage"),
+    "Ports and cargo": (
+        "calls",
+        "berths",
+        "handling",
+        "transshipment",
+        "storage",
+        "onward_haulage",
+    ),
     "Canals": ("canal_transits", "canal_cargo"),
 }
 Row = list[Cell | str]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from analysis.report.blocks import Answer, Section
+from analysis.report.blocks import Answer, Replay, Section
 from scenarios.base.files import write_text
 from scenarios.version import VERSION
 
@@ -25,7 +25,9 @@ def write_page(
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    script = (_TEMPLATES / "page.js").read_text(encoding="utf-8")
+    has_replay = any(isinstance(x, Replay) for section in sections for x in section.blocks)
+    files = ["page.js", *["replay.js"] * has_replay]
+    script = "".join((_TEMPLATES / name).read_text(encoding="utf-8") for name in files)
     page = templates.get_template("page.html").render(
         title=title,
         subtitle=subtitle,

@@ -19,6 +19,7 @@ from analysis.findings import Finding, findings, rivals, trades
 from analysis.findings.answers import question
 from analysis.findings.cautions import cautions
 from analysis.findings.one_plan import recovery
+from analysis.replay.reel import reel
 from analysis.report import grids, ledgers
 from analysis.report.assumptions import assumptions
 from analysis.report.blocks import (
@@ -26,6 +27,7 @@ from analysis.report.blocks import (
     Block,
     Cautions,
     Findings,
+    Replay,
     Section,
     Text,
     browser_fonts,
@@ -66,6 +68,7 @@ def write_report(
     outcomes = outcomes_of(results)
     parts = {
         "Findings": _findings(outcomes, hardened),
+        "Replay": _replay(outcomes),
         "The sweep": _sweeps(outcomes),
         "What disruptions cost": _bills(outcomes),
         "Money": _money(outcomes),
@@ -192,6 +195,19 @@ def _findings(outcomes: Outcomes, hardened: Hardened | None) -> Iterator[Block]:
     )
     if notes := cautions(outcomes):
         yield Cautions(notes)
+
+
+def _replay(outcomes: Outcomes) -> Iterator[Block]:
+    featured = rank(outcomes, outcomes.group(None), outcomes.main).featured
+    data, lack = reel(outcomes, featured.name)
+    if data is None:
+        yield Text(lack)
+        return
+    yield Text(
+        f"A typical run of {featured.called.phrase}, on the real sea lanes. Drag the slider, or "
+        "point at a ship or a port. Trains are not shown."
+    )
+    yield Replay(data)
 
 
 def _bills(outcomes: Outcomes) -> Iterator[Block]:
