@@ -153,3 +153,29 @@ def check_voyages(run):
             assert not inside.any(), "passed a closed canal"
             freed = through.wait_end_hour[through.wait_end_hour != through.turned_hour]
             assert not freed.between(first, last).any(), "passed a closed canal"
+
+
+def canal_shuttle(round_nm=700, **vessel):
+    """The shuttle, whose canal lies 105 miles from A and costs 1,000 USD. There is a way round."""
+    case = shuttle(**vessel).case
+    cut = case.legs[0].replace(canal_at_nm=[105])
+    legs = [cut, cut.replace(canals=(), canal_at_nm=(), distance_nm=round_nm)]
+    case = case.replace(legs=legs, canals=[case.canals[0].replace(transit_usd=1000)])
+    return written_plan(case, [("ocean", "slow", 1, {(0, 1): 800})], {("A", "B"): 800})
+
+
+def closed(plan, policy, weeks=4, world=None, **closure):
+    """A checked run with one closure, and nothing random."""
+    world = scenario(disruptions={"it": {"kind": "closure", **closure}}, **(world or {}))
+    run = linertwin.simulate(plan, world, policy=policy, weeks=weeks)
+    for check in (check_accounts, check_physics, check_voyages):
+        check(run)
+    return run
+
+
+def hours_by_week(run):
+    return (24 * run.weekly.days_per_teu).round(6).tolist()
+
+
+def carrier_items(run):
+    return {k: x for k, x in run.disruption_items["disruption_carrier_usd"].items() if abs(x) > 0.1}

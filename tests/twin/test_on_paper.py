@@ -9,6 +9,7 @@ from tests.support.cases import TRIANGLE, triangle
 from tests.support.twin_checks import (
     check_accounts,
     check_calm_identity,
+    hours_by_week,
     ring,
     scenario,
     shuttle,
@@ -27,10 +28,6 @@ def hit(plan, policy="hold", weeks=12, **disruption):
     )
     check_accounts(run)
     return run
-
-
-def hours_by_week(run):
-    return (24 * run.weekly.days_per_teu).round(6).tolist()
 
 
 def test_three_ports_realise_the_transit_times_found_on_paper(plan):

@@ -76,13 +76,15 @@ class Sailings:
         self._others_left.append(hour if hour > due else due)
         return offset
 
-    def take_in_passing(self, offset: float, hour: float, decisions: Decisions) -> float:
+    def take_in_passing(self, offset: float, hour: float) -> float:
         """A ship that leaves out the first call keeps its own sailing, not that of one ahead."""
         own = round(offset / self._headway)
         if own <= self.next_sailing or own in self._taken_early:
-            return self.take(hour, decisions)
-        self._taken_early.add(own)
-        self._others_left.append(offset + self._stop.load_hour)
+            offset = self.next_sailing * self._headway
+            self._move_on()
+        else:
+            self._taken_early.add(own)
+        self._others_left.append(max(hour, offset + self._stop.load_hour))
         return offset
 
     def _move_on(self) -> None:

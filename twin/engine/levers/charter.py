@@ -39,6 +39,11 @@ class Chartering:
         self._worth = Worth(world, pro_forma)
         self._hire_usd = pro_forma.rotation.vessel.weekly_usd * world.charter.hire_factor
         self._ships: list[Hired] = []  # one for each of the line's retimings
+        self._slack_hours = [
+            self._sea_hours(visit, _Leg(stop.inbound, 0.0), 0.0)
+            - stop.inbound.distance_nm / stop.speed_knots
+            for visit, stop in zip(self._visits, pro_forma.stops, strict=True)
+        ]
         self._costs: dict[tuple[_Leg, ...], list[float]] = {}
 
     @property
@@ -136,7 +141,8 @@ class Chartering:
                 aboard_teu = stops[stop.index - 1].planned_teu
                 late += way.distance_nm / knots - hours
                 usd += worth.way_usd(way, way.distance_nm, knots, aboard_teu) + stop.call.call_usd
-                usd += min(more, max(0.0, -late)) * aboard_teu * worth.teu_hour_usd
+                idle_hours = min(more, max(0.0, -late - self._slack_hours[stop.index]))
+                usd += idle_hours * aboard_teu * worth.teu_hour_usd
                 late = max(0.0, late)
         sailed = cycle_hours / (cycle_hours + max(0.0, short_hours))
         room = rotation.vessel.capacity_teu / max(1.0, *(stop.planned_teu for stop in stops))

@@ -248,7 +248,7 @@ class Navigator:
 
         offset = call.offset
         if call.visit.is_first:
-            offset = self._sailings.take_in_passing(call.offset, hour, self._decisions)
+            offset = self._sailings.take_in_passing(call.offset, hour)
             self._furthest = self._furthest._replace(offset=offset)
         self._log_passed(call, offset, hour, came, OMITTED)
         call.visit.terminal.handling_time(hour)  # so that the ships behind meet the same luck

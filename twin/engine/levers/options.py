@@ -170,28 +170,31 @@ class Options:
             for ride in stop.allotments:
                 swapped = early and {stop.index, ride.leave} == {early.index, self._stop.index}
                 room, left = 0.0 if swapped else fits * ride.teu, []
-                for teu, due in self._waiting(call, ride):
+                dues, free = self._sailings_due(call, ride), ride.teu + _spare_teu(stop, ride)
+                for due in dues[: math.ceil(free / ride.teu)]:
+                    teu, free = min(ride.teu, free), free - ride.teu
                     taken = min(teu, room) if due <= hour + EPSILON else 0.0
-                    if taken:
+                    if taken > 0:
                         usd += taken * worth.ashore_usd(hour - due)
                         usd += taken * (end - hour) * worth.teu_hour_usd
-                    room -= taken
-                    left.append((teu - taken, due))
-                if (teu := sum(each for each, _ in left)) > EPSILON:
-                    hours = self._gap_hours + worth.clearing_hours(teu, _spare_teu(stop, ride))
-                    usd += sum(x * worth.ashore_usd(kept[stop] + hours - due) for x, due in left)
+                        room -= taken
+                    left.append((teu - max(0.0, taken), kept[stop] - due))
+                # The room that it would have had is lost, so the whole backlog moves back.
+                ahead_teu = len(dues) * ride.teu - sum(teu for teu, _ in left) / 2
+                more = self._gap_hours + worth.clearing_hours(ahead_teu, _spare_teu(stop, ride))
+                for teu, hours in left:
+                    usd += teu * (worth.ashore_usd(hours) + worth.longer_ashore_usd(hours, more))
                     usd += teu * (kept_end - kept[stop]) * worth.teu_hour_usd
         return usd
 
-    def _waiting(self, call: Berthing, ride: Allotment) -> Iterator[tuple[float, float]]:
-        """Each sailing's cargo that the ship would find and have room for, and its berth window."""
-        stop, queue, due = call.visit.stop, self._world.yards.queues[ride.queue], call.window
+    def _sailings_due(self, call: Berthing, ride: Allotment) -> list[float]:
+        """The berth windows whose cargo the ship would find there by waiting its turn."""
+        stop, queue, first = call.visit.stop, self._world.yards.queues[ride.queue], call.window
         if queue and stop is self._stop:
-            due = min(due, queue[0][DUE] - (stop.depart_hour - stop.berth_hour))
-        room = ride.teu + _spare_teu(stop, ride)
-        while room > EPSILON and due <= self._kept.berthed[stop] + EPSILON:
-            yield min(ride.teu, room), due
-            room, due = room - ride.teu, due + stop.pro_forma.rotation.headway_hours
+            first = min(first, queue[0][DUE] - (stop.depart_hour - stop.berth_hour))
+        headway = stop.pro_forma.rotation.headway_hours
+        later = math.floor((self._kept.berthed[stop] + EPSILON - first) / headway)
+        return [first + number * headway for number in range(later + 1)]
 
     def _share_that_fits(self, stop: TimetabledCall) -> float:
         """Of what is booked from a call, with the cargo for the one put off still on board."""

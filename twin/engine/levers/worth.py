@@ -36,14 +36,17 @@ class Worth:
         return bill.total_usd + way.canal_usd + way.canal_usd_per_teu * aboard_teu
 
     def late_ship_usd(self, hours: float) -> float:
-        """Its hire, and the time of what it loads until it has caught up, or blanked sailings."""
+        """Its hire, and the time of what it loads until it has caught up.
+
+        At worst, the line loses that share of one of its ships' round trips.
+        """
         pro_forma, hours = self._pro_forma, max(0.0, hours)
-        rounds = max(1.0, _AHEAD_HOURS / pro_forma.cycle_hours)
+        fullest = max(stop.planned_teu for stop in pro_forma.stops)
+        clearing = self.clearing_hours(fullest / 2, self._rotation.vessel.capacity_teu - fullest)
+        blank_usd = self.ashore_usd(self._rotation.headway_hours + clearing)
+        teu_usd = self.teu_hour_usd + blank_usd / pro_forma.cycle_hours
         if self._gain_hours > 0:
-            rounds = min(rounds, hours / self._gain_hours / 2)
-        headway, fullest = self._rotation.headway_hours, max(x.planned_teu for x in pro_forma.stops)
-        clearing = self.clearing_hours(fullest, self._rotation.vessel.capacity_teu - fullest)
-        teu_usd = min(rounds * self.teu_hour_usd, self.ashore_usd(headway + clearing) / headway)
+            teu_usd = min(teu_usd, self.teu_hour_usd * hours / self._gain_hours / 2)
         hire_usd = self._rotation.vessel.weekly_usd / WEEK_HOURS
         return hours * (hire_usd + pro_forma.booked_teu * teu_usd)
 
@@ -53,7 +56,12 @@ class Worth:
         lost = self._market.share_lost(hours) if self._market else 0.0
         return (1 - lost) * hours * self.teu_hour_usd + lost * self.lost_teu_usd
 
-    def clearing_hours(self, teu: float, spare_teu: float) -> float:
-        """The mean further wait of rolled cargo, once sailings with so many spare slots come."""
-        sailings = teu / max(spare_teu, EPSILON)
-        return min(_AHEAD_HOURS, self._rotation.headway_hours * max(0.0, sailings - 1) / 2)
+    def longer_ashore_usd(self, overdue_hours: float, more_hours: float) -> float:
+        """For one TEU that has stayed so long. Beyond its patience, its age makes no difference."""
+        hours = min(overdue_hours, 24 * self._market.patience_days) if self._market else 0.0
+        return self.ashore_usd(hours + more_hours) - self.ashore_usd(hours)
+
+    def clearing_hours(self, ahead_teu: float, spare_teu: float) -> float:
+        """The further wait of rolled cargo, once sailings with so many spare slots come."""
+        sailings = ahead_teu / max(spare_teu, EPSILON)
+        return min(_AHEAD_HOURS, self._rotation.headway_hours * max(0.0, sailings - 0.5))
