@@ -18,7 +18,6 @@ FEWEST_FOR_SPREAD = 30
 # Figures that differ by this share or less differ only in their rounding.
 ROUNDING = 1e-9
 _EACH_SIDE = 0.025
-_RESAMPLES = 2000
 
 
 class Estimate(NamedTuple):
@@ -103,20 +102,33 @@ def independent_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
     return Estimate(difference, difference - reach, difference + reach)
 
 
-def paired_cvar_difference(first: ArrayLike, second: ArrayLike, seed: int = 1) -> Estimate:
-    """The same for the means of the worst 5%, by a percentile bootstrap of the pairs.
+def paired_cvar_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
+    """The same for the means of the worst 5%. Below `TAIL_REPLICATIONS` pairs it has no interval.
 
-    Below `TAIL_REPLICATIONS` pairs, the interval is too narrow.
+    A tail's mean is a quantile plus the mean excess over it (Rockafellar and Uryasev), so the
+    paired excesses give its standard error. Only the runs in the tail count as degrees of freedom,
+    and the side towards which they are skewed is widened by Hall's transformation. A percentile
+    bootstrap of 100 pairs misses the true value in up to a quarter of samples.
     """
     one, other = _pairs(first, second)
-    difference = cvar(one) - cvar(other)
-    if len(one) < 2 or math.isnan(difference):
+    difference, count = cvar(one) - cvar(other), len(one)
+    if count < TAIL_REPLICATIONS or not math.isfinite(difference):
         return Estimate(difference)
-    rng = np.random.default_rng(seed)
-    picks = (rng.integers(len(one), size=len(one)) for _ in range(_RESAMPLES))
-    resampled = [cvar(one[pick]) - cvar(other[pick]) for pick in picks]
-    low, high = np.quantile(resampled, [_EACH_SIDE, 1 - _EACH_SIDE])
-    return Estimate(difference, float(low), float(high))
+    in_tail = math.floor(TAIL_SHARE * count)
+    excess = [np.maximum(x - np.sort(x)[-in_tail - 1], 0) / TAIL_SHARE for x in (one, other)]
+    offsets = excess[0] - excess[1] - np.mean(excess[0] - excess[1])
+    if (spread := float(offsets.std())) <= ROUNDING * abs(cvar(one)):
+        return Estimate(difference, difference, difference)
+    t, error = float(stdtrit(in_tail - 1, 1 - _EACH_SIDE)), spread / math.sqrt(count - 1)
+    bend = float(np.mean(offsets**3)) / spread**3 / (3 * math.sqrt(count))
+
+    def reach(side: int) -> float:
+        if abs(bend) < ROUNDING:
+            return t * error
+        bent = float(np.cbrt(1 + 3 * bend * (side * t - bend / 2)) - 1) / bend
+        return max(t, side * bent) * error
+
+    return Estimate(difference, difference - reach(1), difference + reach(-1))
 
 
 def _sample(values: ArrayLike) -> NDArray[np.float64]:

@@ -72,10 +72,25 @@ def test_pairing_sees_a_small_gain_through_large_common_noise():
         paired_difference([1], [1, 2])
 
 
-def test_the_bootstrap_is_seeded_and_as_wide_as_the_true_spread():
+def test_a_tails_interval_is_as_wide_as_the_true_spread():
     rng = np.random.default_rng(1)
-    first, second = rng.normal(size=(2, 2000))
-    estimate = paired_cvar_difference(first, second)
-    assert estimate == paired_cvar_difference(first, second)
+    estimate = paired_cvar_difference(*rng.normal(size=(2, 2000)))
     fresh = [cvar(a) - cvar(b) for a, b in rng.normal(size=(500, 2, 2000))]
     assert estimate.half_width == pytest.approx(1.96 * np.std(fresh), rel=0.2)
+
+
+@pytest.mark.parametrize("exposure", [0.7, 1.0, 1.3])
+def test_a_tails_interval_holds_the_truth_with_100_runs_and_rare_strikes(exposure):
+    # One year in ten has a strike of exponential cost, which one plan feels more than the other.
+    rng = np.random.default_rng(1)
+
+    def years(*shape):
+        strike = 10 * rng.exponential(size=shape) * (rng.random(shape) < 0.1)
+        return strike + rng.normal(0, 0.3, shape), exposure * strike + rng.normal(0, 0.3, shape)
+
+    # The worst 5% are the strikes beyond their median, 10 ln 2, which they exceed by 10.
+    truth = (1 - exposure) * 10 * (1 + math.log(2))
+    found = [paired_cvar_difference(a, b) for a, b in zip(*years(400, 100), strict=True)]
+    assert np.mean([x.low > truth for x in found]) <= 0.035
+    assert np.mean([x.high < truth for x in found]) <= 0.035
+    assert math.isnan(paired_cvar_difference(*years(99)).low)
