@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from dataclasses import dataclass
@@ -10,7 +11,15 @@ from pathlib import Path
 from typing import TypeVar
 
 from analysis.conditions import Conditions
-from analysis.hardening.trials import Trial, measured_terms, run_trials, solved
+from analysis.hardening.timetables.design import Design
+from analysis.hardening.timetables.survey import Brief, Survey, surveyed
+from analysis.hardening.trials import (
+    FIRST_SEARCH_REPLICATION,
+    Trial,
+    measured_terms,
+    run_trials,
+    solved,
+)
 from scenarios.base.files import read_json, write_text
 from scenarios.base.schema import parse
 from scenarios.base.workers import Workers
@@ -31,7 +40,10 @@ class OutOfTimeError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """One with a `design` can be made again for another on-time share."""
+
     plan: Plan
+    design: Design | None = None
 
     @cached_property
     def key(self) -> str:
@@ -47,6 +59,9 @@ class Evidence:
         self.case, self.conditions, self.deadline = case, conditions, float("inf")
         self._folder, self._pool, self._solve_seconds = folder, pool, solve_seconds
         self._trials: dict[str, dict[int, list[Trial]]] = {}
+        self.tried: dict[str, Candidate] = {}
+        self._asked: defaultdict[str, set[int]] = defaultdict(set)
+        self._is_random = any(scenario.is_random for scenario in conditions.scenarios)
         self.has_stopped_solves = False
         # A resumed search may run nothing new before it has to budget its confirmation.
         pace = folder / _PACE
@@ -61,8 +76,8 @@ class Evidence:
     @property
     def counts(self) -> tuple[int, int]:
         """Plans tried, and runs made."""
-        runs = sum(map(len, self._trials.values())) * len(self.conditions.scenarios)
-        return len(self._trials), runs
+        runs = sum(len(set(map(self._alike, asked))) for asked in self._asked.values())
+        return len(self.tried), runs * len(self.conditions.scenarios)
 
     def solve(self, questions: Sequence[tuple[Constraints, float]]) -> list[Candidate]:
         """The plan for each constraint set and α that has one."""
@@ -87,8 +102,9 @@ class Evidence:
 
     def run(self, candidates: Sequence[Candidate], replications: Sequence[int]) -> None:
         started, futures = time.monotonic(), {}
+        needed = list(dict.fromkeys(map(self._alike, replications)))
         for candidate in {candidate.key: candidate for candidate in candidates}.values():
-            missing = [r for r in replications if r not in self._known(candidate)]
+            missing = [r for r in needed if r not in self._known(candidate)]
             for first in range(0, len(missing), _REPLICATIONS_PER_TASK):
                 some = missing[first : first + _REPLICATIONS_PER_TASK]
                 future = self._submit(run_trials, candidate.plan, self.conditions, some)
@@ -102,9 +118,16 @@ class Evidence:
             self._timed_seconds += time.monotonic() - started
             pace = [self._timed_seconds, self._timed_replications]
             write_text(self._folder / _PACE, json.dumps(pace))
+        for candidate in candidates:
+            self.tried.setdefault(candidate.key, candidate)
+            self._asked[candidate.key].update(replications)
+
+    def has_run(self, candidate: Candidate, replications: Sequence[int]) -> bool:
+        """In this search. What an earlier one left on disk must not change its course."""
+        return self._asked[candidate.key].issuperset(replications)
 
     def trials(self, candidate: Candidate, replications: Sequence[int]) -> list[list[Trial]]:
-        return [self._known(candidate)[replication] for replication in replications]
+        return [self._known(candidate)[self._alike(number)] for number in replications]
 
     def measure(self, candidate: Candidate) -> Expected:
         file = self._folder / "measured" / f"{candidate.key}.json"
@@ -112,6 +135,24 @@ class Evidence:
             future = self._submit(measured_terms, candidate.plan, self.conditions)
             write_text(file, future.result().model_dump_json())
         return parse(Expected, read_json(file), file)
+
+    def survey(self, questions: Sequence[tuple[Plan, Brief]]) -> list[Survey]:
+        files = [
+            self._folder / "surveys" / f"{plan.fingerprint}-{digest(repr(brief[1:]))}.json"
+            for plan, brief in questions
+        ]
+        futures = {
+            self._submit(surveyed, plan, self.conditions, FIRST_SEARCH_REPLICATION, brief): file
+            for file, (plan, brief) in dict(zip(files, questions, strict=True)).items()
+            if not file.exists()
+        }
+        for future in self._completed(list(futures)):
+            write_text(futures[future], future.result().model_dump_json())
+        return [parse(Survey, read_json(file), file) for file in files]
+
+    def _alike(self, replication: int) -> int:
+        """With nothing random, one run stands for all."""
+        return replication if self._is_random else 0
 
     def _solved_files(self, key: str) -> tuple[Path, Path]:
         """For a solve that ended by itself; and for one that was stopped, under that limit only."""

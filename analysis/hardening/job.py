@@ -1,9 +1,10 @@
 """What a hardening is asked to do, and what its search has found so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analysis.conditions import Conditions
 from analysis.hardening.evidence import Candidate
+from analysis.hardening.promise import Promise
 from analysis.hardening.result import Objective
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
@@ -29,7 +30,10 @@ class Job:
     seconds: float
     workers: int
     command: str
-    today: tuple[Service, ...] = ()
+    today: tuple[Service, ...] = ()  # kept with the case, for the optimiser to start from
+    deployment: tuple[Service, ...] | None = None  # given, as the baseline
+    alpha: float | None = None
+    promise: Promise = field(default_factory=Promise)
 
     @property
     def solve_seconds(self) -> float:
@@ -48,6 +52,9 @@ class Job:
             "seed": conditions.seed,
             "objective": self.objective,
             "frontier option": self.whole_frontier,
+            "deployment": [service.model_dump_json() for service in self.deployment or ()],
+            "alpha": self.alpha,
+            "on-time floor": self.promise.asked,
             "linertwin version": VERSION,
         }
         return {key: digest(str(text)) for key, text in texts.items()}
@@ -60,13 +67,10 @@ class Found:
     baseline: Candidate
     replaced: Plan
     winner: Candidate
-    levers: dict[str, float]
+    levers: dict[str, tuple[float, float]]  # the leader's cost and on-time share after each
     others: list[tuple[Plan, Plan]]  # along the frontier: unhardened and hardened
-    uniform: Candidate | None = None
+    rival: Candidate | None = None  # what a simpler method gives
+    reserve: Candidate | None = None  # more punctual, in case fresh seeds fail the winner
+    tried: dict[Candidate, tuple[float, float, int]] = field(default_factory=dict)  # see `curve`
     is_cut_short: bool = False
     has_stopped_solves: bool = False
-
-
-def frontier_weight(plan: Plan) -> float:
-    """The α that a frontier's plan is hardened for. At 1 it would buy minutes at any price."""
-    return min(plan.alpha, 0.999)

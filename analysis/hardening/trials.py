@@ -30,6 +30,7 @@ class Trial(NamedTuple):
     generalised: float
     days_per_teu: float
     co2_tonnes: float
+    on_time_share: float
     stuck_teu: float
     days_by_week: list[float]
 
@@ -41,7 +42,7 @@ def run_trials(
 
     def trial(twin: Twin, replication: int) -> Trial:
         run = twin.run(conditions.seed, FIRST_SEARCH_REPLICATION + replication)
-        figures = run.generalised_cost_per_teu, run.days_per_teu, run.co2_tonnes
+        figures = run.generalised_cost_per_teu, run.days_per_teu, run.co2_tonnes, run.on_time_share
         return Trial(*figures, run.undelivered_teu - run.spilled_teu, run.days_by_week.tolist())
 
     twins = conditions.twins(plan)

@@ -119,6 +119,7 @@ class Answer:
     figures: Sequence[KeyFigure] = ()
     picture: Pictures | None = None
     warnings: Sequence[str] = ()
+    steps: Sequence[str] = ()  # what to do, in order
 
 
 def pictures(figures: Sequence[Figure], wide: bool = False) -> Pictures:

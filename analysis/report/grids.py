@@ -267,12 +267,13 @@ def targets(outcomes: Outcomes) -> Table:
 
 
 def levers(hardening: Hardened) -> Table:
+    shares = "saving_share", "on_time_share"
     rows = [
-        [row["lever"], number(row[GENERALISED]), percent(row["saving_share"], 1)]
+        [row["lever"], number(row[GENERALISED]), *(percent(row[x], 1) for x in shares)]
         for row in hardening.levers.to_dict("records")
     ]
     title = "What each lever added, on the search’s own seeds, which flatter it"
-    return Table(title, ["Lever", "Generalised cost after it, USD/TEU", "Adds to the saving"], rows)
+    return Table(title, ["Lever", "Cost after it, USD/TEU", "Adds to the saving", "On time"], rows)
 
 
 def solves(outcomes: Outcomes) -> Table:

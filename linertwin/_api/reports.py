@@ -8,7 +8,8 @@ from pathlib import Path
 
 from analysis.batch.files import load_batch
 from analysis.compare.outcomes import Hardened, Results, outcomes_of
-from analysis.hardening.result import load_hardening
+from analysis.hardening.page import Page
+from analysis.hardening.result import Hardening, load_hardening
 from analysis.page_files import PAGE, check_page
 from analysis.paper.experiments import load_paper, solve_paper
 from analysis.paper.reproduction import Reproduction, write_reproduction
@@ -68,11 +69,14 @@ def report(
     is_batch = outcomes.frontier is None and outcomes.hardening is None
     command = typed_command("report", "." if is_batch else folder or ".", options)
     is_implied = outcomes.frontier is not None and hardened is None  # A study writes its page.
+    own = Page(outcomes.hardening) if isinstance(outcomes.hardening, Hardening) else None
     write_report(
         outcomes,
         path,
         hardened=hardened,
         page_command="" if is_implied else command,
+        answer=own.answer if own else None,
+        leading=own.sections if own else (),
         progress=progress,
     )
     return path

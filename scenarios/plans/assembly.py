@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 
 from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
-from scenarios.plans.booking import PortPaths, book, port_paths
-from scenarios.plans.lines import Line, RideFlows, ride_flows
+from scenarios.plans.booking import PortPaths, book
+from scenarios.plans.lines import Line, RideFlows
 from scenarios.plans.plan import Plan
 from scenarios.plans.prediction import predict
 from scenarios.plans.timetable import with_timetables
@@ -38,14 +38,3 @@ def assemble(
         constraints=constraints,
         case=case,
     )
-
-
-def retimed(plan: Plan, constraints: Constraints, phases: Sequence[float] | None = None) -> Plan:
-    """The same ships and flows under other timetable rules. Only carbon charges can change."""
-    carried = ride_flows(plan.itineraries)
-    flows = [carried[line.name] for line in plan.lines]
-    paths = port_paths(plan.case, plan.lines, plan.itineraries)
-    fresh = assemble(
-        plan.name, plan.alpha, plan.case, constraints, plan.lines, flows, paths, phases
-    )
-    return fresh.replace(solve=plan.solve.at(fresh.objective))

@@ -17,7 +17,7 @@ from scenarios.inputs.tariffs import CO2_ITEMS, generalised_cost_per_teu
 from scenarios.plans.carbon import carbon_summary
 from scenarios.plans.lines import Itinerary, Line, leg_loads, ride_flows, rotations_of
 from scenarios.plans.prediction import Prediction
-from scenarios.plans.timetable import slack_hours
+from scenarios.plans.timetable import buffer_hours, slack_hours
 from scenarios.plans.trades import co2_by_trade
 from scenarios.version import VERSION
 
@@ -28,7 +28,7 @@ MEASURES = ("cost_per_teu", "days_per_teu", "co2_tonnes", "generalised_cost_per_
 # A line that can make up less than this in a round trip can make up nothing.
 _NO_HOURS = 1.0
 
-# optimal: proven within the gap asked for. edited: a person changed the plan after the solve.
+# optimal: proven within the gap asked for. edited: a person or a hardening changed it afterwards.
 Status = Literal["optimal", "time_limit", "interrupted", "feasible", "edited"]
 
 
@@ -192,17 +192,19 @@ class Plan(Frozen):
 
     @property
     def timetable(self) -> "pd.DataFrame":
-        """One row for each call, with the planned weekly load on the leg that leaves it."""
+        """One row for each call, with the buffer before it and the weekly load that leaves it."""
         flows, rows = ride_flows(self.itineraries), []
         for line in self.lines:
             rotation = line.rotation(self.case, self.constraints)
-            loads = leg_loads(rotation, flows[line.name])
+            loads, buffers = leg_loads(rotation, flows[line.name]), buffer_hours(rotation, line)
             for call, (stop, teu) in enumerate(zip(line.timetable, loads, strict=True)):
                 hours = stop.berth_hour, stop.load_hour, stop.depart_hour
                 share = teu / rotation.weekly_capacity_teu
-                rows.append((line.name, line.route, call, stop.port, *hours, teu, share))
+                rows.append(
+                    (line.name, line.route, call, stop.port, *hours, teu, share, buffers[call])
+                )
         columns = "line route call port berth_hour load_hour depart_hour load_teu load_factor"
-        return _frame(rows, columns)
+        return _frame(rows, f"{columns} buffer_hours")
 
     def summary(self) -> dict[str, Any]:
         """The plan's figures, as `--json` prints them."""

@@ -30,24 +30,39 @@ def slack_hours(rotation: Rotation, ships: int, flows: RideFlows) -> float:
     return rotation.cycle_hours(ships) - sum(rotation.leg_hours) - work
 
 
+def layover_call(rotation: Rotation, flows: RideFlows) -> int:
+    """The call at which least cargo stays on board."""
+    staying = leg_loads(rotation, flows)
+    for (board, _), teu in flows.items():
+        staying[board] -= teu
+    return min(range(len(staying)), key=lambda call: round(staying[call], 6))
+
+
 def timetable(
-    rotation: Rotation, ships: int, flows: RideFlows, phase_hours: float
+    rotation: Rotation,
+    ships: int,
+    flows: RideFlows,
+    phase_hours: float,
+    buffers: Sequence[float] | None = None,
 ) -> tuple[Stop, ...]:
     """A line's timetable, whose first departure is `phase_hours` into a week.
 
-    Slack goes evenly before the berth windows, or all into one layover. A line with fixed stops
-    always takes the layover: its slack is mostly stopping time that its cargo does not need.
+    `buffers` are the hours of slack before each call's berth window, and the rest is one layover.
+    By default slack goes evenly before the windows, or all into the layover. A line with fixed
+    stops takes the layover: its slack is mostly stopping time that its cargo does not need.
     """
     windows = working_windows(rotation, flows)
     slack = max(0.0, slack_hours(rotation, ships, flows))
     count = len(rotation.calls)
-    buffer, layovers = slack / count, [0.0] * count
-    if rotation.has_fixed_stops or rotation.constraints.slack_placement == "layover":
-        staying = leg_loads(rotation, flows)
-        for (board, _), teu in flows.items():
-            staying[board] -= teu
-        buffer = 0.0
-        layovers[min(range(count), key=lambda call: round(staying[call], 6))] = slack
+    if buffers is None and (
+        rotation.has_fixed_stops or rotation.constraints.slack_placement == "layover"
+    ):
+        buffers = [0.0] * count
+    layovers = [0.0] * count
+    if buffers is None:
+        buffers = [slack / count] * count
+    else:
+        layovers[layover_call(rotation, flows)] = max(0.0, slack - sum(buffers))
 
     hour = (phase_hours - sum(windows[0]) - layovers[0]) % rotation.headway_hours
     stops = []
@@ -61,8 +76,15 @@ def timetable(
                 depart_hour=load_hour + on,
             )
         )
-        hour = load_hour + on + rotation.leg_hours[call] + buffer
+        hour = load_hour + on + rotation.leg_hours[call] + buffers[(call + 1) % count]
     return tuple(stops)
+
+
+def buffer_hours(rotation: Rotation, line: Line) -> list[float]:
+    """For each call, the time between a ship's planned entry and its berth window."""
+    calls, cycle = len(line.timetable), rotation.cycle_hours(line.ships)
+    legs = (timetabled_ride_hours(line, cycle, (call - 1) % calls, call) for call in range(calls))
+    return [max(0.0, round(x - rotation.leg_hours[call - 1], 6)) for call, x in enumerate(legs)]
 
 
 def with_timetables(

@@ -35,7 +35,7 @@ def plan(
     gap: options.Gap = 0.001,
     time_limit: options.SolveTimeLimit = None,
     deployment: Annotated[
-        Path | None, option("FILE", "Keep this table of services, and only route the cargo.")
+        Path | None, option("FILE", "A table of today's services. Only the cargo is routed.")
     ] = None,
     start: options.Start = None,
     solver: options.Solver = "highs",

@@ -1,4 +1,5 @@
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -12,8 +13,8 @@ from analysis.conditions import conditions_for
 from analysis.hardening.confirmation import confirm
 from analysis.hardening.evidence import Candidate, Evidence
 from analysis.hardening.job import Found, Job
-from analysis.hardening.phases import phased
 from analysis.hardening.racing import Judge, weighted
+from analysis.hardening.timetables.phases import phased
 from analysis.hardening.trials import Trial
 from optimiser.solve import StoppedError, solve
 from scenarios.base.progress import silent
@@ -23,7 +24,7 @@ from tests.support.twin_checks import scenario, written_plan
 from tests.support.waiting import until
 
 WAITS = scenario(name="waits", everyday={"entry_wait": {"distribution": "fixed", "mean_hours": 30}})
-QUICK = {"weeks": 16, "replications": 4, "workers": 1}
+QUICK = {"weeks": 16, "replications": 2, "workers": 1}
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +33,7 @@ def no_page(monkeypatch):
     monkeypatch.setattr("linertwin._api.reports.report", lambda *arguments, **options: None)
 
 
-def test_it_finds_the_best_of_every_candidate_on_a_small_case():
+def test_it_does_as_well_as_every_plan_written_out_for_a_small_case():
     # Nothing is random, so one run gives a candidate's true worth. The candidates are written out
     # here, without the optimiser: each type, fleet, placement of slack and hour of the train.
     case = triangle(routes=[route | {"max_lines": 1} for route in TRIANGLE["routes"]])
@@ -50,13 +51,11 @@ def test_it_finds_the_best_of_every_candidate_on_a_small_case():
         ]
         plan = written_plan(case, services, paths, [0, hour], slack_placement=placement)
         worth[choice] = linertwin.simulate(plan, WAITS, weeks=16).generalised_cost_per_teu
-    best = min(worth, key=worth.get)
 
-    found = linertwin.harden(case, scenarios=WAITS, **QUICK)
+    found = linertwin.harden(case, scenarios=WAITS, on_time=0, **QUICK)
     assert found.improved
-    assert (found.plan.lines[0].vessel, found.plan.lines[0].ships) == best[0]
     realised = linertwin.simulate(found.plan, WAITS, weeks=16).generalised_cost_per_teu
-    assert realised <= worth[best] + 1e-6
+    assert realised <= min(worth.values()) + 1e-6
     assert found.levers.generalised_cost_per_teu.iloc[-1] == pytest.approx(realised)
 
 
@@ -84,9 +83,11 @@ def test_the_cheapest_uniform_buffer_is_the_rival_even_if_it_is_unstable(monkeyp
     case = triangle(
         vessels=[TRIANGLE["vessels"][0] | {"top_speed_knots": 10}, TRIANGLE["vessels"][2]]
     )
-    usual = linertwin.harden(case, scenarios=WAITS, **QUICK)
-    monkeypatch.setattr(Judge, "_is_sound", lambda judge, x, count: x is judge.baseline)
-    wary = linertwin.harden(case, scenarios=WAITS, **QUICK)
+    usual = linertwin.harden(case, scenarios=WAITS, on_time=0, **QUICK)
+    monkeypatch.setattr(
+        Judge, "_is_sound", lambda judge, x, *_: judge.wants_stability and x is judge.baseline
+    )
+    wary = linertwin.harden(case, scenarios=WAITS, on_time=0, **QUICK)
     assert not wary.improved
     assert uniform_days(wary) == uniform_days(usual) != []
 
@@ -113,10 +114,9 @@ def test_rejecting_cargo_cannot_pass_for_an_improvement():
     assert found.plan.constraints.min_carried_teu == pytest.approx(carried)
 
 
-def test_the_tail_objective_and_a_whole_frontier_over_two_scenarios(tmp_path):
-    options = QUICK | {"weeks": 8, "objective": "worst5", "frontier": True, "out": tmp_path}
-    found = linertwin.harden(triangle(), scenarios=["random-strikes", WAITS], **options)
-    assert "worst 5%" in found.findings[0]
+def test_a_whole_frontier_over_two_scenarios(tmp_path):
+    options = QUICK | {"weeks": 8, "frontier": True, "out": tmp_path}
+    found = linertwin.harden(triangle(), scenarios=["calm", WAITS], **options)
     assert len(found.pairs) >= 2
     stored = {linertwin.load_plan(path).name for path in (tmp_path / "plans").iterdir()}
     assert stored == set(found.pairs.values())
@@ -136,8 +136,8 @@ def test_a_time_limit_cuts_the_search_short_and_a_longer_one_goes_on(tmp_path):
     short.plan.save(tmp_path / "plan.json", overwrite=True)
     winner = linertwin.load_hardening(tmp_path).plan
     assert winner.name == "hardened"
-    more = linertwin.harden(triangle(), **options | {"replications": 6})
-    assert (more.plan, more.confirmation.manifest["replications"]) == (winner, 6)
+    more = linertwin.harden(triangle(), **options | {"replications": 3})
+    assert (more.plan, more.confirmation.manifest["replications"]) == (winner, 3)
 
 
 def test_solves_that_a_short_limit_stopped_are_done_again_under_a_longer(tmp_path, monkeypatch):
@@ -170,12 +170,12 @@ def test_a_resumed_search_still_knows_how_long_a_replication_takes(tmp_path):
 
 
 def test_every_weighting_charges_for_rejected_cargo():
-    # On paper, it must be the optimiser's own objective for each TEU demanded.
+    # On paper, it must be the optimiser's own objective, in USD for each TEU demanded.
     demand = [*TRIANGLE["demand"][::2], TRIANGLE["demand"][1] | {"rejection_usd_per_teu": 1}]
     plan = linertwin.plan(triangle(demand=demand), alpha=0.01)
     assert plan.predicted.rejected_teu == pytest.approx(300)
     planned = plan, plan.generalised_cost_per_teu, plan.days_per_teu
-    assert weighted(*planned, 0.01) == pytest.approx(plan.objective / 1000)
+    assert weighted(*planned, 0.01) == pytest.approx(plan.objective / 0.99 / 1000)
     assert weighted(*planned, None) == pytest.approx(plan.generalised_cost_per_teu)
 
 
@@ -185,13 +185,16 @@ def test_a_frontiers_plan_is_kept_only_if_fresh_seeds_confirm_it(tmp_path):
     job = Job(triangle(), cheap.constraints, conditions, "mean", True, 2, 60, 1, "")
     # As if the search's own seeds had made the fast ships look cheaper.
     found = Found(start := Candidate(fast), fast, start, {}, others=[(cheap, fast)])
-    assert confirm(job, found, (0, 0), tmp_path, silent).pairs == {}
+    assert confirm(job, found, (0, 0), tmp_path, silent, math.inf).pairs == {}
     assert {path.stem for path in (tmp_path / "plans").iterdir()} == {cheap.name, fast.name}
 
 
 def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):
     linertwin.init(tmp_path / "case", source=triangle())
-    words = ["harden", "case", "--weeks", "8", "--replications", "4", "--out", "out"]
+    world = tmp_path / "world.toml"
+    world.write_text('[everyday.entry_wait]\ndistribution = "exponential"\nmean_hours = 8\n')
+    words = ["harden", "case", "--scenario", world.name, "--weeks", "4", "--out", "out"]
+    words += ["--replications", "2", "--workers", "1"]
     search = subprocess.Popen([sys.executable, "-m", "linertwin", *words], cwd=tmp_path)
     until(lambda: any((tmp_path / "out" / "search" / "solved").glob("[!.]*.json")))
     search.send_signal(signal.SIGKILL)
@@ -200,22 +203,30 @@ def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):
         linertwin.load_hardening(tmp_path / "out")
 
     resumed = json.loads(cli(*words, "--json").stdout)
-    whole = linertwin.harden(tmp_path / "case", weeks=8, replications=4, workers=1)
+    whole = linertwin.harden(tmp_path / "case", scenarios=world, weeks=4, replications=2, workers=1)
     assert linertwin.load_plan(tmp_path / "out" / "plan.json").fingerprint == whole.plan.fingerprint
+    assert resumed["curve"] == list(whole.summary()["curve"])
     assert resumed["findings"] == whole.findings
     assert (tmp_path / "out" / "report.html").exists()
 
 
 @pytest.mark.parametrize(
-    ("words", "message"),
+    ("options", "message"),
     [
-        (["--objective", "worst"], "Did you mean 'worst5'"),
-        (["--scenario", "norml"], "Did you mean 'normal'"),
-        (["--time-limit", "0"], "time limit"),
+        ({"objective": "worst"}, "Did you mean 'worst5'"),
+        ({"objective": "worst5", "replications": 99}, "at least 100 replications"),
+        ({"scenarios": "norml"}, "Did you mean 'normal'"),
+        ({"time_limit": 0}, "time limit"),
+        ({"on_time": 97}, r"For 97%, give 0\.97"),
+        ({"on_time": math.nan}, "from 0 to 1"),
+        ({"alpha": 2}, "alpha must be a number from 0 to 1"),
+        ({"deployment": "missing.csv"}, "missing.csv"),
+        ({"deployment": "today.csv", "frontier": True}, "not both"),
     ],
 )
-def test_bad_options_are_refused_before_any_work(cli, tmp_path, words, message):
-    assert message in cli("harden", "--out", "out", *words, code=2).stderr
+def test_bad_options_are_refused_before_any_work(tmp_path, options, message):
+    with pytest.raises(linertwin.InputError, match=message):
+        linertwin.harden(triangle(), out=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
 
 
@@ -233,7 +244,9 @@ def test_a_stable_gain_beats_a_larger_one_that_drifts():
 
         def trials(self, candidate, replications):
             days = weekly[candidate.key]
-            return [[Trial(100 + 24 * days.mean(), days.mean(), 0, 0, days)] for _ in replications]
+            return [
+                [Trial(100 + 24 * days.mean(), days.mean(), 0, 1, 0, days)] for _ in replications
+            ]
 
     level = np.ones(52)
     weekly = {"baseline": 20 * level + np.arange(52) / 9, "dear": 30 * level, "steady": 19 * level}

@@ -86,7 +86,7 @@ def hardening(study):
         findings=["Slack pays.", "One ship more."],
         levers=pd.DataFrame(
             {"lever": ["slack"], "generalised_cost_per_teu": [1.0], "saving_share": [0.125]}
-        ),
+        ).assign(on_time_share=0.9),
         command="linertwin harden",
     )
 

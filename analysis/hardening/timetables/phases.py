@@ -1,45 +1,47 @@
 """Turning lines round the week, so that their connections meet."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from scenarios.base.schema import WEEK_HOURS
-from scenarios.plans.assembly import retimed
+from scenarios.plans.buffers import rebooked, turned
 from scenarios.plans.lines import ride_flows
 from scenarios.plans.plan import Plan
 from scenarios.plans.timetable import timetabled_ride_hours, working_windows
 
-_SHIFTS = np.arange(WEEK_HOURS)
 _ROUNDS = 3
 
 
-def phased(plan: Plan, margin_hours: float, by_line: bool) -> Plan:
-    """The same ships and flows, with the least timetabled wait beyond a margin at connections.
+def phased(plan: Plan, margin_hours: float, by_line: bool, kept: Collection[str] = ()) -> Plan:
+    """The same timetables, turned so that connections wait least beyond a margin.
 
     Moving whole routes keeps their lines spread over the week. Moving single lines finds closer
-    connections, but may crowd berths. Only the twin can say which is better.
+    connections, but may crowd berths. Only the twin can say which is better. The routes that are
+    `kept` stay where they are.
     """
-    constraints = plan.constraints.replace(connection_margin_hours=margin_hours)
-    phases = np.array([line.timetable[0].depart_hour for line in plan.lines])
     keys = np.array([line.name if by_line else line.route for line in plan.lines])
-    movers = [keys == key for key in dict.fromkeys(keys.tolist())]
-    plan = retimed(plan, constraints, phases.tolist())
+    free = [str(key) for key, line in zip(keys, plan.lines, strict=True) if line.route not in kept]
+    movers = [keys == key for key in dict.fromkeys(free)]
+    headways = [line.rotation(plan.case, plan.constraints).headway_hours for line in plan.lines]
+    flows = ride_flows(plan.itineraries)
     for _ in range(_ROUNDS):  # new phases call for new bookings, and those for new phases
-        shifts = _best_shifts(plan, movers)
+        shifts = _best_shifts(plan, movers, margin_hours)
         if not shifts.any():
             break
-        phases = (phases + shifts) % WEEK_HOURS
-        plan = retimed(plan, constraints, phases.tolist())
+        moves = zip(plan.lines, shifts.tolist(), headways, strict=True)
+        plan = rebooked(plan, {turned(*move): flows[move[0].name] for move in moves})
     return plan
 
 
-def _best_shifts(plan: Plan, movers: Sequence[np.ndarray]) -> np.ndarray:
+def _best_shifts(plan: Plan, movers: Sequence[np.ndarray], margin_hours: float) -> np.ndarray:
     """Give each mover in turn its best shift, until none gains."""
     shifts = np.zeros(len(plan.lines))
     if not (connections := _connections(plan)):
         return shifts
     arriving, leaving, teu, spare_hours, headway = map(np.array, zip(*connections, strict=True))
+    spare_hours = spare_hours - margin_hours
+    turns = np.arange(max(WEEK_HOURS, headway.max()))
     has_gained = True
     while has_gained:
         has_gained = False
@@ -47,9 +49,9 @@ def _best_shifts(plan: Plan, movers: Sequence[np.ndarray]) -> np.ndarray:
             sign = moves[leaving].astype(float) - moves[arriving]
             at = np.flatnonzero(sign)
             now = spare_hours[at] + shifts[leaving[at]] - shifts[arriving[at]]
-            waiting = ((now + np.outer(_SHIFTS, sign[at])) % headway[at]) @ teu[at]
+            waiting = ((now + np.outer(turns, sign[at])) % headway[at]) @ teu[at]
             if waiting.min() < waiting[0] - 1e-3:
-                shifts[moves] += _SHIFTS[waiting.argmin()]
+                shifts[moves] += turns[waiting.argmin()]
                 has_gained = True
     return shifts
 
@@ -77,7 +79,6 @@ def _connections(plan: Plan) -> list[tuple[int, int, float, float, float]]:
                 )
                 + windows[first][ride.leave][0]
                 + rotation.calls[ride.leave].port.dwell_hours
-                + plan.constraints.connection_margin_hours
             )
             spare = plan.lines[second].timetable[onward.board].load_hour - ready + 1e-7
             headway = rotations[second].headway_hours
