@@ -17,6 +17,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from analysis.batch.files import load_batch
     from analysis.batch.result import Batch
     from analysis.calibration.files import Calibration
+    from analysis.forecast.result import Forecast
     from analysis.hardening.result import Hardening, load_hardening
     from analysis.paper.reproduction import Reproduction
     from analysis.side_by_side.result import Comparison
@@ -24,7 +25,7 @@ if _TYPE_CHECKING:  # the same names again, for editors and type checkers
     from linertwin import figures, tables
     from linertwin._api.batches import batch
     from linertwin._api.calibrating import calibrate
-    from linertwin._api.forecasting import pro_forma
+    from linertwin._api.forecasting import forecast, positions, pro_forma
     from linertwin._api.hardening import harden
     from linertwin._api.inputs import (
         Checked,
@@ -56,13 +57,14 @@ _HOMES = {
     "analysis.batch.files": ("load_batch",),
     "analysis.batch.result": ("Batch",),
     "analysis.calibration.files": ("Calibration",),
+    "analysis.forecast.result": ("Forecast",),
     "analysis.hardening.result": ("Hardening", "load_hardening"),
     "analysis.paper.reproduction": ("Reproduction",),
     "analysis.side_by_side.result": ("Comparison",),
     "analysis.study": ("Study", "load_study"),
     "linertwin._api.batches": ("batch",),
     "linertwin._api.calibrating": ("calibrate",),
-    "linertwin._api.forecasting": ("pro_forma",),
+    "linertwin._api.forecasting": ("forecast", "positions", "pro_forma"),
     "linertwin._api.hardening": ("harden",),
     "linertwin._api.inputs": (
         "Checked",
@@ -98,6 +100,7 @@ __all__ = [
     "Comparison",
     "Constraints",
     "Distances",
+    "Forecast",
     "Frontier",
     "Hardening",
     "InfeasibleError",
@@ -120,6 +123,7 @@ __all__ = [
     "compare",
     "distances",
     "figures",
+    "forecast",
     "frontier",
     "harden",
     "import_linerlib",
@@ -133,6 +137,7 @@ __all__ = [
     "load_scenario",
     "load_study",
     "plan",
+    "positions",
     "pro_forma",
     "report",
     "reproduce",

@@ -7,6 +7,7 @@ from typing import Any
 
 from scenarios.base.schema import LARGEST, Frozen, default_of, unit_of
 from scenarios.inputs.case_checks import MAX_ROWS
+from scenarios.inputs.position import PositionRow
 from scenarios.inputs.scenario import Scenario
 from scenarios.inputs.service import Service, WindowColumns
 from scenarios.io.bundled import SETTINGS_FILE
@@ -37,6 +38,7 @@ def reference() -> str:
         parts.append(_section(f"{name}.csv", model, "Column", f"At most {MAX_ROWS[name]:,} rows."))
     parts += ["## Deployment\n", _section("deployment.csv", Service, "Column")]
     parts.append(_section("Berth windows", WindowColumns, "Column"))
+    parts += ["## Positions\n", _section("positions.csv", PositionRow, "Column")]
     files = (("Constraint set", ConstraintFile, ""), ("Scenario", Scenario, _EXTENDS))
     for title, root, remark in files:
         parts += [f"## {title}\n", _section(f"{title} file (TOML)", root, "Setting", remark)]

@@ -14,6 +14,7 @@ SMALL = {
     "plan": "--gap 0.05",
     "simulate": "--weeks 4",
     "batch": "--weeks 4 --replications 2",
+    "forecast": "--weeks 2 --replications 20 --workers 1 --no-actions",
     "harden": "--weeks 4 --replications 2 --time-limit 1",
     "study": "--weeks 4 --replications 2 --alpha 0.9 --gap 0.05",
 }
@@ -27,7 +28,14 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", "docs/tutorial.md", "docs/twin.md", "docs/inputs.md", "docs/calibration.md"],
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/twin.md",
+        "docs/inputs.md",
+        "docs/calibration.md",
+        "docs/forecast.md",
+    ],
 )
 def test_a_pages_commands_and_code_run_in_order(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

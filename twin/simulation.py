@@ -32,7 +32,7 @@ _MARKET_WARM_UP_WEEKS = 26
 
 
 @contextmanager
-def _no_cycle_collection() -> Iterator[None]:
+def no_cycle_collection() -> Iterator[None]:
     """A run makes many small lasting tuples, which the collector would scan in vain."""
     was_collecting = gc.isenabled()
     gc.disable()
@@ -53,6 +53,11 @@ class Twin:
                 f"Plan '{plan.name}' carries no cargo, so there is nothing to measure."
             )
         refuse(f"scenario '{scenario.name}' on case '{case.name}'", scenario.problems(case))
+        for name in (name for name, rule in scenario.disruptions.items() if rule.start_date):
+            raise InputError(
+                f"Scenario '{scenario.name}': disruptions.{name} has a start_date, and only a "
+                "forecast knows the calendar. Give it a start_day."
+            )
         self.plan, self.scenario, self.policy = plan, scenario, policy
         self._everyday = {code: scenario.everyday_at(case, code) for code in case.port}
         dwell_hours = {
@@ -89,7 +94,7 @@ class Twin:
         episodes = self._episodes(seed, replication)
         # Its own records serve for the bill, unless they hold disruptions that are not billed.
         period = self._period(episodes) if self._billed(episodes) == episodes else None
-        with _no_cycle_collection():
+        with no_cycle_collection():
             end_week = period.end_week if period else 0
             own = self._record(seed, replication, episodes, end_week) if episodes else usual.records
             bill = partial(self._bill, seed, replication, episodes, own if period else None, usual)
@@ -132,7 +137,7 @@ class Twin:
         self, seed: int, replication: int, episodes: list[Episode], least_weeks: int
     ) -> Records:
         scenario, horizon = self.scenario, self.horizon
-        with _no_cycle_collection():
+        with no_cycle_collection():
             randomness = self._randomness(seed, replication)
             world = World(
                 self._network, scenario, self._everyday, self.policy, horizon, randomness, episodes

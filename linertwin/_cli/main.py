@@ -77,6 +77,8 @@ def build_app() -> typer.Typer:
         "batch": batches.batch,
         "harden": hardening.harden,
         "pro-forma": forecasting.pro_forma,
+        "positions": forecasting.positions,
+        "forecast": forecasting.forecast,
         "report": reports.report,
         "compare": reports.compare,
         "reproduce": reports.reproduce,

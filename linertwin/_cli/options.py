@@ -22,6 +22,8 @@ def argument(metavar: str, text: str) -> Any:
 
 
 Case = Annotated[str, argument("CASE", "A case folder, a workbook or a bundled name.")]
+Plan = Annotated[Path, argument("PLAN.json", "A plan file.")]
+DateOrder = Annotated[str | None, option("dmy|mdy|ymd", "For dates like 01/02/2020.")]
 
 _ALPHA = "Weight on time, from 0 (cheapest) to 1 (fastest)."
 _CONSTRAINTS = "A bundled constraint set or a TOML file; a+b combines two."
@@ -51,6 +53,8 @@ Scenario = Annotated[str, option("NAME", _SCENARIO)]
 _SCENARIOS = option("NAME", f"{_SCENARIO} {_REPEAT}")
 Scenarios = Annotated[list[str], _SCENARIOS]
 OptionalScenarios = Annotated[list[str] | None, _SCENARIOS]
+_SET = "Change the scenario, as in disruptions.strike.days=10."
+Settings = Annotated[list[str] | None, option("SETTING=VALUE", f"{_SET} {_REPEAT}", "--set")]
 Policy = Annotated[str, option("NAME", _POLICY)]
 Policies = Annotated[list[str], option("NAME", f"{_POLICY} {_REPEAT}")]
 _REPLICATIONS = option("N", "Runs of each plan under each scenario.")

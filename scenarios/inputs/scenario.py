@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from scenarios.base.schema import (
     Amount,
@@ -124,8 +125,22 @@ Length = Annotated[
 ]
 
 
-class Disruption(Frozen):
+def _iso_moment(value: object) -> str:
+    """TOML has dates of its own, and a user may as well write one as text."""
+    try:
+        moment = datetime.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"write a date as 2026-03-05 or 2026-03-05T06:00, not {value!r}") from None
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat()
+
+
+Moment = Annotated[str, BeforeValidator(_iso_moment)]
+
+
+class Disruption(Extended):
     """Trouble on a fixed date or at a random rate. Disruptions may overlap."""
+
+    added = ("start_date",)
 
     kind: Kind = about("What happens")
     ports: tuple[Name, ...] = about(
@@ -138,6 +153,11 @@ class Disruption(Frozen):
         default=(),
     )
     start_day: Amount | None = about("Start, after measuring begins", "days", default=None)
+    start_date: Moment | None = about(
+        "For a forecast, in place of start_day: a date or a moment, in UTC unless it has an "
+        "offset. With it, `end_date` may give the moment at which it is over, in place of days",
+        default=None,
+    )
     per_year: Annotated[Amount, Field(le=365)] | None = about(
         "Mean number of random starts, in place of start_day", "1/year", default=None
     )
@@ -156,10 +176,25 @@ class Disruption(Frozen):
         "Surge: cargo over the usual", default=None
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _take_end_date(cls, settings: Any) -> Any:
+        if not isinstance(settings, dict) or "end_date" not in settings:
+            return settings
+        if "days" in settings or "start_date" not in settings:
+            raise ValueError("end_date goes with start_date, in place of days")
+        start, end = (
+            datetime.fromisoformat(_iso_moment(settings[key])) for key in ("start_date", "end_date")
+        )
+        if end <= start:
+            raise ValueError("end_date must be after start_date; a date alone is its 00:00")
+        others = {key: value for key, value in settings.items() if key != "end_date"}
+        return others | {"days": (end - start) / timedelta(days=1)}
+
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if (self.start_day is None) == (self.per_year is None):
-            raise ValueError("give either start_day or per_year")
+        if [self.start_day, self.start_date, self.per_year].count(None) != 2:
+            raise ValueError("give either start_day or per_year; or, for a forecast, start_date")
         own = _SEVERITY.get(self.kind, ())
         given = {
             key for keys in _SEVERITY.values() for key in keys if getattr(self, key) is not None
@@ -180,6 +215,14 @@ class Disruption(Frozen):
         if isinstance(self.days, Days) and self.days.lacks_mean:
             raise ValueError("days needs mean_days")
         return self
+
+    def dated_from(self, now: datetime) -> "Disruption":
+        """With its date as a day from `now`, which is below 0 if it has begun."""
+        if self.start_date is None:
+            return self
+        day = (datetime.fromisoformat(self.start_date) - now) / timedelta(days=1)
+        dated: dict[str, Any] = {"start_day": day, "start_date": None}
+        return Disruption.model_construct(**(dict(self) | dated))
 
     def canals_hit(self, case: Case) -> list[str]:
         every = [x for leg in case.legs for x in leg.canals] if self.kind == "canal" else []
@@ -253,6 +296,11 @@ class Scenario(Extended):
         groups = [name for name in self.ports if name in case.port[port].groups]
         layers = [self.everyday, *(self.ports[n] for n in (*groups, port) if n in self.ports)]
         return Everyday(**{key: x for layer in layers for key, x in layer if x is not None})
+
+    def dated_from(self, now: datetime) -> "Scenario":
+        dated = {name: rule.dated_from(now) for name, rule in self.disruptions.items()}
+        settings: dict[str, Any] = dict(self) | {"disruptions": dated}
+        return Scenario.model_construct(**settings)
 
     def other_traffic_in(self, canal: str) -> float:
         return self.canals.get(canal, self.everyday).other_traffic or 0.0

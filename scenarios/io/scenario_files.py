@@ -1,6 +1,7 @@
 """Reading a scenario from TOML, and changing one setting of it."""
 
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,9 @@ from scenarios.base.files import PathLike, read_json, read_toml
 from scenarios.base.schema import parse
 from scenarios.inputs.scenario import Scenario
 from scenarios.io.bundled import locate
+
+# A disruption's date takes the place of its day, and the other way round.
+_RIVALS = {"start_date": "start_day", "start_day": "start_date", "end_date": "days"}
 
 
 def load_scenario(source: Scenario | PathLike) -> Scenario:
@@ -39,7 +43,7 @@ def _with_bases(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
 
 def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     """Tables merge key by key, but one that names its `distribution` or `kind` starts afresh."""
-    merged = dict(base)
+    merged = {key: x for key, x in base.items() if key not in map(_RIVALS.get, own)}
     for key, value in own.items():
         is_part = isinstance(value, dict) and not {"distribution", "kind"} & value.keys()
         if is_part and isinstance(base.get(key), dict):
@@ -59,8 +63,21 @@ def with_setting(scenario: Scenario, setting: str, value: object) -> Scenario:
             tables = (name for name, part in table.items() if isinstance(part, dict))
             raise InputError(f"{source}: {setting}: it has no '{key}'. {suggest(key, tables)}")
         table = table[key]
+    if rival := _RIVALS.get(last):
+        table.pop(rival, None)
     table[last] = value
     return parse(Scenario, data, source)
+
+
+def typed_settings(texts: Iterable[str]) -> dict[str, object]:
+    """Changes typed on the command line as SETTING=VALUE."""
+    changes = {}
+    for text in texts:
+        setting, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set {text}: write SETTING=VALUE.")
+        changes[setting.strip()] = setting_value(value)
+    return changes
 
 
 def setting_value(text: str) -> object:

@@ -48,7 +48,8 @@ class Fleet:
             world.book(week)
         for week in range(first, horizon.weeks + horizon.run_out_weeks + 1):
             yield env.timeout(week * WEEK_HOURS - env.now)
-            if week >= self._least_weeks and not self._is_measured_cargo_left():
+            is_due = week >= self._least_weeks and not self._is_measured_cargo_left()
+            if is_due or not world.is_running:
                 break
             world.book(week + lead_weeks)
             most = math.inf if world.charter.max_ships is None else world.charter.max_ships

@@ -35,11 +35,11 @@ class Sailings:
             (n * self._headway + self._stop.load_hour for n in earlier), others
         )
         self._taken_early: set[int] = set()
-        self._asked_from_hours = world.policy.slip_from_hours
+        self.asked_from_hours = world.policy.slip_from_hours
         # A delay that one round trip makes up is no reason to think of blanking.
-        if self._asked_from_hours < WEEK_HOURS:
+        if self.asked_from_hours < WEEK_HOURS:
             least = WEEK_HOURS if pro_forma.rotation.has_fixed_stops else self._blanking.gain_hours
-            self._asked_from_hours = max(self._asked_from_hours, min(least, WEEK_HOURS))
+            self.asked_from_hours = max(self.asked_from_hours, min(least, WEEK_HOURS))
 
     def added_hours(self, call: int, hour: float) -> float:
         """By which the leg to that call is retimed, for a ship that sets out at `hour`."""
@@ -64,7 +64,7 @@ class Sailings:
         while True:
             offset = self.next_sailing * headway
             due, late = offset + stop.load_hour, hour - offset - stop.load_hour
-            if late < self._asked_from_hours and (blanked or not decisions.is_watched):
+            if late < self.asked_from_hours and (blanked or not decisions.is_watched):
                 break
             if hour > self._limit_hour or not self._slips(hour, due, blanked, decisions):
                 break

@@ -15,7 +15,7 @@ from simpy.resources.resource import Request
 from twin.engine.berths import Berths
 from twin.engine.cargo import Hold
 from twin.engine.decisions import Decisions
-from twin.engine.levers.navigator import Approach, Luck, Navigator
+from twin.engine.levers.navigator import Approach, Luck, Navigator, Steering
 from twin.engine.loading import Loader
 from twin.engine.logs import CALL, Rows
 from twin.engine.sailings import Sailings
@@ -62,6 +62,7 @@ class Vessel:
         self.log = bytearray()
         self._decisions = Decisions(world.policy, world.levers, pro_forma, ship, self.log)
         self.navigator = Navigator(world, sailings, self.hold, self.log, self._decisions)
+        self.under_way: Steering | None = None  # if set before the run, the leg to its position
         sailings.logs += [] if is_chartered else [self.log]
         world.env.process((self._charter if is_chartered else self._voyages)(position))
 
@@ -109,13 +110,11 @@ class Vessel:
         now, alarm = env.now, _Alarm(env, 0)
         yield alarm
 
-        stop, offset, entered, at_sea = position
+        stop, offset, entered = position
         index, arrived, way, speed = stop.index, entered, NO_WAY, stop.speed_knots
         visit = visits[index]
         terminal, row, is_astray = visit.terminal, self.calls_made, False
-        steering = None
-        if at_sea:
-            steering = navigator.sail_to(visit, offset, self._departed_hour, seen=at_sea)
+        steering = self.under_way
 
         while True:
             if steering is not None:

@@ -47,7 +47,10 @@ class Ledger(NamedTuple):
 
 
 def ledger_of(records: Records, end_week: int) -> Ledger:
-    weeks = Weeks(-records.horizon.warm_up_weeks, end_week)
+    return ledger_over(records, Weeks(-records.horizon.warm_up_weeks, end_week))
+
+
+def ledger_over(records: Records, weeks: Weeks) -> Ledger:
     network, cargo = records.network, Journeys(records, only_measured=False)
     bill = weekly_bill(records, weeks)
     day_usd = network.plan.case.settings.value_of_time_usd_per_teu_day

@@ -13,8 +13,6 @@ class Position(NamedTuple):
     stop: TimetabledCall
     offset: float  # hours from the line's first sailing to the one that the vessel keeps
     entered_hour: float
-    # Or an hour and the miles then left, on the leg from the last call in the vessel's log.
-    at_sea: tuple[float, float] | None = None
 
 
 class LineState(NamedTuple):

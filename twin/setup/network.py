@@ -143,7 +143,7 @@ def _common_hours(a: float, b: float) -> float:
 
 class Network:
     def __init__(self, plan: Plan, dwell_hours: Mapping[str, float]) -> None:
-        self.plan = plan
+        self.plan, self.dwell_hours = plan, dwell_hours
         self.pro_formas: list[ProForma] = []
         self.calls: list[TimetabledCall] = []
         self.ways = [Way(0.0, (), 0.0, 0.0)]

@@ -47,7 +47,7 @@ def calibrate(
     ] = "empirical",
     extends: Annotated[str, option("NAME", "The scenario for whatever is not fitted.")] = "normal",
     blank_wait: Annotated[str | None, option("zero|skip", "What a blank wait means.")] = None,
-    date_order: Annotated[str | None, option("dmy|mdy|ymd", "For dates like 01/02/2020.")] = None,
+    date_order: options.DateOrder = None,
     decimal_mark: Annotated[str | None, option(".|,", "For numbers like 1,234.")] = None,
     encoding: Annotated[str | None, option("NAME", "Code page, if not Unicode.")] = None,
     skip_bad_rows: Annotated[

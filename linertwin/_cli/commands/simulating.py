@@ -1,7 +1,6 @@
 """`linertwin simulate`."""
 
 import math
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import linertwin
@@ -16,7 +15,7 @@ from linertwin._cli.console import (
     say_wrapped,
     warn,
 )
-from linertwin._cli.options import argument, flag, option
+from linertwin._cli.options import flag, option
 from scenarios.base.errors import InputError
 from scenarios.base.files import check_free_folder
 
@@ -25,38 +24,25 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    plan: Annotated[Path, argument("PLAN.json", "A plan file.")],
+    plan: options.Plan,
     scenario: options.Scenario = "normal",
     policy: options.Policy = "recover",
     weeks: options.Weeks = 52,
     seed: options.Seed = 1,
     replication: Annotated[int, option("N", "Repeat this run of a batch.")] = 0,
-    settings: Annotated[
-        list[str] | None,
-        option(
-            "SETTING=VALUE",
-            "Change the scenario, as in disruptions.strike.days=10. Repeat it for several.",
-            "--set",
-        ),
-    ] = None,
+    settings: options.Settings = None,
     out: options.OptionalOut = None,
     calls: Annotated[bool, flag("--calls", "With --out, write every call as well.")] = False,
     overwrite: options.Overwrite = False,
     json: options.Json = False,
 ) -> None:
     """Execute a plan once, and compare with what it predicted."""
-    from scenarios.io.scenario_files import setting_value
+    from scenarios.io.scenario_files import typed_settings
 
     if out:
         check_free_folder(out, overwrite)
     elif calls:
         raise InputError("--calls writes a table, so it needs --out DIR.")
-    changes = {}
-    for text in settings or []:
-        setting, equals, value = text.partition("=")
-        if not equals:
-            raise InputError(f"--set {text}: write SETTING=VALUE.")
-        changes[setting.strip()] = setting_value(value)
     run = linertwin.simulate(
         plan,
         scenario,
@@ -64,7 +50,7 @@ def simulate(
         weeks=weeks,
         seed=seed,
         replication=replication,
-        settings=changes,
+        settings=typed_settings(settings or []),
     )
     if out:
         run.save(out, calls=calls, overwrite=overwrite)

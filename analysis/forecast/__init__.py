@@ -1,0 +1,1 @@
+"""What today's fleet will do, and what to do about its late ships."""

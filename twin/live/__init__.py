@@ -1,0 +1,1 @@
+"""The twin started from where the ships are now."""
