@@ -5,7 +5,9 @@ BIN := $(VENV)/bin
 .PHONY: demo test quick lowest lint
 
 demo: $(VENV)/.product
-	$(BIN)/linertwin study --out demo
+	$(BIN)/linertwin study --out demo \
+		--constraints baseline --constraints co2-cap --constraints west-coast-delay \
+		--alpha 0 --alpha 0.5 --alpha 0.7 --alpha 0.9 --alpha 1 --replications 8
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2

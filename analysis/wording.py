@@ -75,8 +75,16 @@ def about(value: float) -> str:
 
 
 def large_with_reach(estimate: "Estimate") -> str:
+    reach = reach_of(estimate)
+    return large(estimate.value) + f" ± {reach}" * bool(reach)
+
+
+def reach_of(estimate: "Estimate") -> str:
+    """Half the interval of a total, in the total's own unit; nothing if it is exact or unknown."""
     reach = estimate.half_width
-    return large(estimate.value) + (f" ± {large(reach)}" if reach >= 0.5 else "")
+    if abs(estimate.value) >= 1e6 and 5e3 <= reach < 1e6:
+        return f"{number(reach / 1e6, 2)}M"
+    return large(reach) if reach >= 0.5 else ""
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

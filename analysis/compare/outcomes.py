@@ -199,12 +199,16 @@ class Outcomes:
     def fullest(self, name: str) -> Outcome:
         """A plan under the hardest disruption of the main setting's year, if there is one.
 
-        Its gap has all three parts, and the first two are those of the main setting.
+        Its gap has all three parts. Where the main setting is an ordinary year, the first two are
+        the same as under that.
         """
         usual = self.batch.scenarios[self.main.scenario].replace(disruptions={})
         for hit in self.hardest_first(name):
             scenario = self.batch.scenarios[hit.setting.scenario]
-            if hit.is_complete and is_like(scenario.replace(disruptions={}), usual):
+            is_usual = self.main in self.disrupted or is_like(
+                scenario.replace(disruptions={}), usual
+            )
+            if hit.is_complete and is_usual:
                 return hit
         return self.every[name, self.main]
 

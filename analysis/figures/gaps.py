@@ -162,10 +162,12 @@ def bill(outcomes: Outcomes, outcome: Outcome) -> Figure:
     rows = outcome.rows_of(outcomes.batch.bills)
     rows = rows[(rows["bill"] == CARRIER) & (rows["mean"].abs() >= 0.5)]
     items = sorted(zip(rows["item"], rows["mean"], strict=True), key=lambda x: -abs(x[1]))
-    usd = {sentence(part_name(item)): x for item, x in sorted(items[:_MOST_ITEMS], key=_down)}
-    if items[_MOST_ITEMS:]:
-        usd["Other"] = sum(x for _, x in items[_MOST_ITEMS:])
-    title = f"The carrier’s bill by item, USD\n{labelled(outcome)} under "
+    named = [x for x in items[:_MOST_ITEMS] if abs(x[1]) >= 0.01 * abs(items[0][1])]
+    usd = {sentence(part_name(item)): x for item, x in sorted(named, key=lambda x: -x[1])}
+    if rest := items[len(named) :]:
+        usd["Other"] = sum(x for _, x in rest)
+    weekly = outcomes.batch.scenarios[outcome.setting.scenario].has_endless_disruption
+    title = f"The carrier’s bill by item, USD{' a week' * weekly}\n{labelled(outcome)} under "
     figure = style.chart(title + outcomes.title(outcome.setting), style.ANSWER_SIZE)
     axes = figure.add_subplot()
     if not usd:
@@ -180,7 +182,3 @@ def bill(outcomes: Outcomes, outcome: Outcome) -> Figure:
     axes.xaxis.set_visible(False)
     axes.spines["bottom"].set_visible(False)
     return figure
-
-
-def _down(item: tuple[str, float]) -> float:
-    return -item[1]

@@ -4,6 +4,7 @@ from analysis.compare.frontiers import rank
 from analysis.compare.outcomes import Outcome, Outcomes
 from analysis.compare.plan_groups import Group
 from analysis.findings import among_plans, one_plan, sweeps
+from analysis.findings.answers import question
 from analysis.findings.phrases import Finding
 
 __all__ = ["Finding", "findings", "rivals", "trades"]
@@ -12,8 +13,8 @@ __all__ = ["Finding", "findings", "rivals", "trades"]
 def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
     """The first two are the main finding: the best plan on paper, and the best when executed.
 
-    A sweep's come before them. A hardening has a verdict of its own, and need not hold the best
-    plan on paper.
+    Those of a sweep or a stress test come before them. A hardening has a verdict of its own, and
+    need not hold the best plan on paper.
     """
     ranking = rank(outcomes, group, outcomes.main)
     featured = ranking.featured
@@ -25,7 +26,10 @@ def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
             *one_plan.causes(outcomes, featured),
             *one_plan.disruptions(outcomes, featured),
         ]
+    disruptions = list(one_plan.disruptions(outcomes, featured))
+    is_stress_test = question(outcomes) == "stress"
     return [
+        *(disruptions[:1] if is_stress_test else ()),
         *(sweeps.extremes_and_onsets(outcomes) if group is outcomes.group(None) else ()),
         among_plans.on_paper(outcomes, group, ranking),
         *among_plans.executed(outcomes, group, ranking),
@@ -36,7 +40,7 @@ def findings(outcomes: Outcomes, group: Group) -> list[Finding]:
         *one_plan.causes(outcomes, ranking.reference),
         *one_plan.late_lines(outcomes, ranking.reference),
         *among_plans.inefficient(outcomes, group),
-        *one_plan.disruptions(outcomes, featured),
+        *disruptions[is_stress_test:],
         *one_plan.policies(outcomes, featured),
         *among_plans.least_regret(outcomes, group),
         *among_plans.co2_cap(outcomes, group),

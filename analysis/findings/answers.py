@@ -12,7 +12,7 @@ from analysis.compare.swept import series_of
 from analysis.findings import sweeps
 from analysis.findings.phrases import gap_told, named
 from analysis.names import mean_knots
-from analysis.statistics import FEWEST_FOR_SPREAD, Estimate
+from analysis.statistics import FEWEST_FOR_SPREAD, Estimate, mean_interval
 from analysis.wording import (
     about,
     counted,
@@ -21,6 +21,7 @@ from analysis.wording import (
     number,
     part_name,
     percent,
+    reach_of,
     sentence,
 )
 from twin.results.disruption_bill import CARGO, CARRIER, SPILLED
@@ -148,7 +149,10 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
     )
     bill, lost, (outlook, recovery) = hit.realised(CARRIER), hit.realised(SPILLED), _recovery(hit)
     if weekly:
-        outlook, recovery = "no end in sight", ("Time to recover", "Never", "it has no end")
+        outlook, recovery = "no recovery", ("Time to recover", "Never", "it has no end")
+        # A weekly bill is of the settled state, and most cargo is lost in the first shock.
+        runs = hit.runs
+        lost = mean_interval(runs["spilled_teu"] - runs["leaked_share"] * runs["booked_teu"])
     warnings = list(_doubts(outcomes, hit))
     if math.isnan(bill.value):
         days = hit.realised("days_per_teu").value
@@ -158,15 +162,16 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
         return Said(headline, detail, [*_delivered(outcomes, hit)[:3], recovery], warnings)
 
     money_lost = f"{'a bill' if bill.value >= 0 else 'a saving'} of {about(abs(bill.value))} USD"
-    cargo = f"{about(lost.value)} TEU{weekly} lost" if lost.value >= 0.5 else "no cargo lost"
+    cargo = f"{about(lost.value)} TEU lost" if lost.value >= 0.5 else "no cargo lost"
     rows = hit.rows_of(outcomes.batch.bills)
     usd = rows[rows["bill"] == CARRIER].set_index("item")["mean"]
     items = [f"{part_name(str(k))} ({large(x)})" for k, x in usd[usd >= 0.5].nlargest(3).items()]
     saved = -float(usd[usd < 0].sum())
     savings = f", and saves {large(saved)} elsewhere" * (saved >= 0.5)
+    basis = "a week’s, after the first half-year" if weekly else what_is_billed(scenario, weeks)
     detail = (
         f"This is {hit.called.phrase} with the policy {hit.setting.policy}, against the same runs "
-        f"undisrupted. The bill is {what_is_billed(scenario, weeks)}."
+        f"undisrupted. The bill is {basis}."
         + f" The carrier pays most for {listed(items)}{savings}."
         * bool(items)
     )
@@ -180,12 +185,16 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
     if bill.low < 0 < bill.high:
         warnings.append("The bill’s interval holds zero, so these runs cannot tell it from luck.")
     if still_open := int((hit.runs["disruption_settled"] == 0).sum()):
-        runs = f"In {still_open} of {len(hit.runs)} runs the" if len(hit.runs) > 1 else "The"
-        warnings.append(f"{runs} bill was still open when billing ended, so it may be higher.")
+        which = f"In {still_open} of {len(hit.runs)} runs the" if len(hit.runs) > 1 else "The"
+        warnings.append(f"{which} bill was still open when billing ended, so it may be higher.")
     leaves = "left for other carriers" if scenario.market else "this scenario lets none leave"
     figures = [
         _usd("The carrier’s bill", bill, weekly.strip()),
-        ("Cargo lost", f"{number(lost.value)} TEU", _note(lost, leaves + weekly)),
+        (
+            "Cargo lost",
+            f"{number(lost.value)} TEU",
+            _note(lost, leaves + f" in {weeks} weeks" * bool(weekly)),
+        ),
         recovery,
         _usd("Cost to cargo owners", hit.realised(CARGO), f"in lost time{weekly}"),
     ]
@@ -325,6 +334,7 @@ def _usd(label: str, usd: Estimate, words: str) -> Shown:
 
 
 def _note(mean: Estimate, words: str, decimals: int = 0) -> str:
-    reach = number(mean.half_width, decimals) if decimals else large(mean.half_width)
-    has_reach = mean.half_width >= 0.5 * 10**-decimals
-    return ", ".join(filter(None, [f"± {reach}" * has_reach, words]))
+    reach = reach_of(mean)
+    if decimals:
+        reach = number(mean.half_width, decimals) * (mean.half_width >= 0.5 * 10**-decimals)
+    return ", ".join(filter(None, [reach and f"± {reach}", words]))

@@ -65,8 +65,8 @@ def disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
             continue
         claim = f"Under {where}, the generalised cost of {named(hit)} is "
         claim += f"{number(hit.realised().value)} USD/TEU."
-        evidence = ""
-        if hit is not usual and usual.is_complete:
+        evidence, has_usual = "", usual.setting not in outcomes.disrupted and usual.is_complete
+        if has_usual:
             evidence = (
                 f"That is {difference(hit, usual)} than under {outcomes.title(usual.setting)}"
                 f"{'' if usual.stable else ', where it is unstable'}. "
@@ -79,9 +79,10 @@ def disruptions(outcomes: Outcomes, usual: Outcome) -> Iterator[Finding]:
                 f"{large_with_reach(hit.realised(CARGO))} to cargo owners, {basis}. "
             )
         peak, usual_peak = (number(x.realised("peak_backlog_teu").value) for x in (hit, usual))
-        against = f", against {usual_peak}" * (hit is not usual and usual.is_complete)
+        against = f", against {usual_peak}" * has_usual
         evidence += f"On a run’s worst day, the backlog averages {peak} TEU{against}. "
-        yield Finding(claim, evidence + recovery(hit))
+        is_endless = outcomes.batch.scenarios[setting.scenario].has_endless_disruption
+        yield Finding(claim, evidence + recovery(hit) * (not is_endless))
 
 
 def recovery(outcome: Outcome) -> str:

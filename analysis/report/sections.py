@@ -248,7 +248,9 @@ def _money(outcomes: Outcomes) -> Iterator[Block]:
         for place, outcome in enumerate(_contenders(outcomes, group)[::-1]):
             folded = place > 0 or group is not outcomes.group(None)
             yield ledgers.statement(outcomes, outcome, folded)
-            yield ledgers.by_line(outcomes, outcome, folded)
+            is_hit = outcomes.main in outcomes.disrupted
+            shown = outcomes.fullest(outcome.name) if is_hit else outcome
+            yield ledgers.by_line(outcomes, shown, folded)
         if len(group.plans) > 1:
             yield ledgers.of_plans(outcomes, group)
 

@@ -13,7 +13,7 @@ from analysis.findings.cautions import age
 from analysis.findings.phrases import Finding
 from analysis.side_by_side.inputs import CASE, PLAN, RUNS, Change
 from analysis.side_by_side.matching import Difference, Match, Side
-from analysis.wording import counted, large, listed, number, percent, sentence
+from analysis.wording import counted, large, listed, number, percent, reach_of, sentence
 from twin.results.disruption_bill import CARGO, CARRIER, SPILLED
 
 
@@ -237,9 +237,9 @@ def _way(change: float) -> str:
 
 def change_told(measure: str, found: Difference) -> tuple[str, str]:
     """The change with its reach, and as a share."""
-    spelt, reach = MEASURES[measure].spelt, found.change.half_width
-    text = spelt(found.change.value, True) + f" ± {spelt(reach)}" * (
-        spelt(reach) not in ("–", spelt(0))
-    )
+    spelt, reach = MEASURES[measure].spelt, MEASURES[measure].spelt(found.change.half_width)
+    if abs(found.change.value) >= 1e6:
+        reach = reach_of(found.change)
+    text = spelt(found.change.value, True) + f" ± {reach}" * (reach not in ("", "–", spelt(0)))
     has_share = math.isfinite(found.share) and measure != "on_time_share"
     return text, percent(found.share, 1, signed=True) * has_share

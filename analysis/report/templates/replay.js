@@ -9,6 +9,7 @@
   const rings = land.map((ring) => pairs(ring, 10));
   const RADIAN = Math.PI / 180, middle = (view[0] + view[1]) / 2;
   const near = (x) => x - 360 * Math.round((x - middle) / 360);
+  const boxWidth = () => Math.max(box.clientWidth, 100); // A hidden frame has none.
   const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
   const lanes = courses.map((flat) => {
@@ -45,7 +46,7 @@
 
   function sized(canvas, height) {
     const scale = devicePixelRatio || 1;
-    [canvas.width, canvas.height] = [Math.round(box.clientWidth * scale), Math.round(height * scale)];
+    [canvas.width, canvas.height] = [Math.round(boxWidth() * scale), Math.round(height * scale)];
     canvas.style.height = `${height}px`;
     const pen = canvas.getContext("2d");
     pen.scale(scale, scale);
@@ -60,7 +61,7 @@
       const xs = hit.map((x) => near(x[1])), ys = hit.map((x) => x[2]);
       [west, east, south, north] = [Math.min(...xs) - 18, Math.max(...xs) + 18, Math.min(...ys) - 9, Math.max(...ys) + 9];
     }
-    const width = box.clientWidth, stretch = 1 / Math.max(0.5, Math.cos((south + north) / 2 * RADIAN));
+    const width = boxWidth(), stretch = 1 / Math.max(0.5, Math.cos((south + north) / 2 * RADIAN));
     const wide = Math.min(360, (east - west) * 1.12 + 2), tall = ((north - south) * 1.15 + 2) * stretch;
     const height = Math.round(Math.min(Math.max(width * tall / wide, 240), 470));
     const scale = Math.min(width / wide, height / tall);
@@ -184,7 +185,7 @@
   function drawStrip(day) {
     const height = 46, pen = sized(strip, height), [first, last] = run.days;
     // A slider's thumb stops half its width short of either end.
-    const x = (when) => 8 + (Math.max(first, Math.min(when, last)) - first) / (last - first) * (box.clientWidth - 16);
+    const x = (when) => 8 + (Math.max(first, Math.min(when, last)) - first) / (last - first) * (boxWidth() - 16);
     const most = Math.max(1, ...history.map(([waiting, diverted]) => waiting + diverted));
     pen.fillStyle = "#e6e9ed";
     for (const { start, end } of run.troubles) pen.fillRect(x(start), 0, x(end) - x(start), height);
@@ -198,7 +199,7 @@
     pen.fillStyle = COLOURS.ink;
     pen.fillRect(x(day) - 0.5, 0, 1, height);
     pen.textAlign = "right";
-    pen.fillText(`Ships waiting or diverted: up to ${Math.max(0, ...history.map(([a, b]) => a + b))}`, box.clientWidth - 8, 11);
+    pen.fillText(`Ships waiting or diverted: up to ${Math.max(0, ...history.map(([a, b]) => a + b))}`, boxWidth() - 8, 11);
   }
 
   const count = (ships, state) => ships.filter((x) => x.state === state).length;
@@ -248,5 +249,5 @@
   });
   onPointing(map, (x, y) => nearest(marks, x, y, 18));
   load();
-  new ResizeObserver(() => { if (box.clientWidth !== frame.width) { fit(); show(); } }).observe(box.parentElement);
+  new ResizeObserver(() => { if (boxWidth() !== frame.width) { fit(); show(); } }).observe(box.parentElement);
 }
