@@ -9,10 +9,12 @@ import pytest
 import linertwin
 from analysis.compare.outcomes import DAYS, USD, outcomes_of
 from analysis.findings import findings, rivals
+from analysis.findings.answers import answer
 from analysis.findings.cautions import cautions
 from analysis.statistics import Estimate
 from analysis.wording import with_reach
 from linertwin import tables
+from tests.support.batches import STRIKE, small_batch
 from tests.support.cases import TRIANGLE, triangle
 
 SCENARIOS = ["calm", "normal", "random-strikes"]
@@ -239,3 +241,79 @@ def test_saving_keeps_labels_and_never_overwrites(batch, tmp_path):
         tables.save(means, tmp_path / "means.csv")
     with pytest.raises(linertwin.InputError, match=r"one or more as \.xlsx"):
         tables.save(tables.every(batch), tmp_path / "all.csv")
+
+
+def answered(results):
+    headline, _, figures, warnings = answer(outcomes_of(results))
+    return unquoted(headline), {x[0]: x[1] for x in figures}, list(map(unquoted, warnings))
+
+
+def test_the_answer_names_the_plan_to_run_and_who_would_choose_otherwise(batch):
+    costs = {"a": shocked(1000), "b": shocked(1100), "c": shocked(2000)}
+    days = {"a": [20] * 4, "b": [10] * 4, "c": [15] * 4}
+    headline, figures, warnings = answered(staged(batch, costs, days))
+    assert headline == "Run b: in money and time it costs 9.5% less than a."  # 1,340 and 1,480
+    assert figures["Transit time"] == "10.0 days"
+    assert warnings == [
+        "By the carrier’s money alone, a is 100,000 USD a week better, but its cargo takes "
+        "10.0 days longer."
+    ]
+
+
+def test_the_answer_never_says_to_run_an_unstable_plan_or_one_that_luck_chose(batch):
+    costs = {"a": shocked(1100), "b": shocked(1000), "c": shocked(1005, (20, -20, 20, -20))}
+    assert answered(staged(batch, costs))[0] == "Run b or c: 4 runs cannot tell them apart."
+    headline, _, warnings = answered(staged(batch, costs, unstable=[("b", "normal")]))
+    assert headline == "b leads, but is unstable: of the stable plans, run c."
+    assert warnings[0].startswith("b is unstable")
+    assert answered(staged(batch, costs, unstable=[("c", "normal")]))[0].startswith("Run b: ")
+
+
+def test_one_plan_goes_by_its_name_and_is_not_counted(batch):
+    results = staged(batch, {}, unstable=[("a", "normal")])
+    alone = replace(results, plans={"a": batch.plans["a"]}, verdicts=results.verdicts[:3])
+    assert any(text.startswith("a is unstable under normal.") for text in said(alone))
+    assert not any(" of 1 " in text for text in said(alone))
+
+
+@pytest.fixture(scope="module")
+def swept():
+    sweep = {"disruptions.strike.days": [1, 2, 4, 8]}
+    return small_batch(scenarios=STRIKE, sweep=sweep, replications=2)
+
+
+def billed(swept, *shares):
+    """With bills that are these shares of a day's cost."""
+    day_usd = swept.plans["cheap"].cost / 7
+    bills = [share * day_usd * luck for share in shares for luck in (0.99, 1.01)]
+    return replace(swept, runs=swept.runs.assign(disruption_carrier_usd=bills)), day_usd
+
+
+@pytest.mark.parametrize(
+    ("shares", "verdict"),
+    [
+        ((0.1, 0.9, 1.1, 5), "starts to hurt between 2 days and 4 days"),
+        ((5, 1.1, 0.9, 0.1), "starts to hurt between 4 days and 2 days"),
+        ((0.1, 0.2, 0.3, 0.9), "does not hurt up to 8 days"),
+        ((2, 3, 4, 5), "already hurts at 1 day, the mildest value tried"),
+        ((0.1, 2, 0.3, 0.4), "hurts at 2 days"),
+    ],
+)
+def test_a_sweep_hurts_from_a_days_cost_and_its_findings_give_its_extremes(swept, shares, verdict):
+    results, day_usd = billed(swept, *shares)
+    assert answered(results)[0] == f"Strike: it {verdict}."
+    assert all(f"{pick(shares) * day_usd:,.0f} ±" in said(results)[0] for pick in (min, max))
+
+
+def test_a_stress_test_gives_the_bill_the_cargo_lost_and_the_time_to_recover(swept):
+    figures = {"disruption_spilled_teu": 1234, "recovered": 1, "weeks_to_recover": 3.5}
+    runs = swept.runs.assign(disruption_cargo_usd=0, **figures)
+    runs["disruption_carrier_usd"] = [0, 0, 2e6, 3e6, 9, 9, 7, 7]
+    results = replace(swept, runs=runs, manifest=swept.manifest | {"sweep": {}})
+    headline, _, warnings = answered(results)
+    assert headline == (
+        "Strike (2 days): a bill of 2.50M USD, 1,230 TEU lost and 3.5 weeks to recover."
+    )
+    assert any("interval holds zero" in warning for warning in warnings)
+    runs.loc[2, ["recovered", "weeks_to_recover"]] = 0, math.nan
+    assert answered(results)[0].endswith("and recovery in 1 of 2 runs only.")

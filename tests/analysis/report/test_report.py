@@ -1,13 +1,11 @@
 """The page and its figures: users' text, awkward results, labels, the map and a real browser."""
 
 import base64
+import html
 import io
 import itertools
 import json
-import os
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 from types import SimpleNamespace
@@ -22,6 +20,7 @@ from analysis.compare.outcomes import outcomes_of
 from analysis.figures.scales import scale_for, share_span
 from analysis.report.assumptions import assumptions
 from linertwin import InputError, figures
+from tests.support import browser
 from tests.support.cases import TRIANGLE, triangle
 
 NAMES = {"A": "<script>alert(1)</script>", "B": "=1+1", "C": "$\\x$ 上海"}
@@ -94,7 +93,7 @@ def hardening(study):
 def test_names_stay_text_in_the_page_and_its_figures(study):
     page = Page(study.report)
     assert "b" not in page.tags
-    assert study.report.read_text(encoding="utf-8").count("<script") == 1
+    assert study.report.read_text(encoding="utf-8").count("<script") == 2  # and its data
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert all(name in page.text for name in NAMES.values())
     drawn = [text for drawing in page.drawings for text in texts(drawing)]
@@ -110,29 +109,74 @@ def test_names_stay_text_in_the_exports(study):
     assert set(table["destination"]) == {NAMES["A"], "'=1+1", NAMES["C"]}
 
 
-def test_the_page_opens_offline_and_fits_a_phone(study, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not browser:
-        pytest.skip("chromium is not on PATH")
-    probe = tmp_path / "probe.html"
-    probe.write_text(
-        f'<iframe width="360" src="{study.report.as_uri()}" onload="const page = contentDocument; '
-        "document.title = JSON.stringify([page.documentElement.scrollWidth, "
-        "[...page.images].map(image => image.naturalWidth > 0), "
-        "contentWindow.performance.getEntriesByType('resource').length])\"></iframe>"
-    )
-    off = ("gpu", "quic", "background-networking", "component-update", "sync")
-    flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in off)]
-    flags += ["--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("--no-sandbox")
-    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
-    width, loaded, requests = json.loads(re.search("<title>(.*)</title>", done.stdout)[1])
-    assert width <= 360
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    if browser.WHY_NOT:
+        pytest.skip(browser.WHY_NOT)
+    with browser.launched(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
+        assert opened.faults == []
+
+
+@pytest.mark.parametrize("size", [(360, 800), (1280, 720)])
+def test_the_page_opens_offline_with_its_answer_on_the_first_screen(study, chromium, size):
+    chromium.open(study.report, *size)
+    assert chromium.value("document.documentElement.scrollWidth") <= size[0]
+    assert chromium.value("document.querySelector('h1').textContent") == study.answer[0]
+    assert chromium.value("answer.querySelector('dl').getBoundingClientRect().bottom") < size[1]
+    loaded = chromium.value("[...document.images].map(image => image.naturalWidth > 0)")
     assert loaded == [True] * len(Page(study.report).drawings)
-    assert requests == 0
-    assert ":CONSOLE" not in done.stderr
+    assert chromium.faults == []
+
+
+def test_the_slider_moves_the_ships_and_names_stay_text(study, chromium):
+    def on_day(day):
+        return chromium.value(
+            f"{{ const slider = document.getElementById('replay-day'); slider.value = {day}; "
+            "slider.dispatchEvent(new Event('input')); "
+            "[document.getElementById('replay-status').textContent, "
+            "document.getElementById('replay-map').toDataURL()] }"
+        )
+
+    chromium.open(study.report, 1280, 720)
+    (before, first), (_, second), (during, _) = on_day(1), on_day(4), on_day(16.5)
+    assert before.startswith("Day 1, week 1: ")
+    assert first != second
+    assert f"{NAMES['B']}: strike" not in before
+    assert re.search(
+        rf"^Day 16, week 3: .* {re.escape(NAMES['B'])}: strike, \d ships? wait", during
+    )
+    tips = chromium.value(
+        "{ const map = document.getElementById('replay-map'), box = map.getBoundingClientRect(); "
+        "const seen = new Set(); for (let x = 0; x < box.width; x += 20) "
+        "for (let y = 0; y < box.height; y += 20) { map.dispatchEvent(new PointerEvent("
+        "'pointermove', { clientX: box.left + x, clientY: box.top + y })); "
+        "seen.add(tip.innerHTML); } [...seen] }"
+    )
+    assert html.escape(NAMES["A"]) in tips
+    assert chromium.faults == []
+
+
+def test_a_chart_shows_the_value_under_the_pointer_and_a_table_sorts(study, chromium):
+    chromium.open(study.report, 1280, 720)
+    marks = chromium.value("JSON.parse(answer.querySelector('img').dataset.tips)")
+    realised = [mark for mark in marks if "Realised" in mark[4]]
+    best, other = sorted(study.table["generalised_cost_per_teu"])
+    assert f"Realised: {best:,.0f} ±" in chromium.point_at("#answer img", *realised[0][:2])
+    assert realised[0][0] < realised[1][0]  # the cheaper lies to the left, and above
+    assert realised[0][1] < realised[1][1]
+    assert chromium.point_at("#answer img", 0.01, 0.01) is None
+
+    def after_a_click():
+        return chromium.value(
+            "{ const head = [...document.querySelectorAll('.sortable th')]"
+            ".find(x => x.textContent == 'Generalised cost, USD/TEU'); head.click(); "
+            "[...head.closest('table').tBodies[0].rows]"
+            ".map(x => x.querySelectorAll('td')[1].textContent.match(/([\\d,]+) ±/)[1]) }"
+        )
+
+    shown = [f"{best:,.0f}", f"{other:,.0f}"]
+    assert [after_a_click(), after_a_click()] == [shown, shown[::-1]]
 
 
 def test_only_our_own_page_is_replaced(study, tmp_path):
@@ -225,6 +269,7 @@ def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tm
     assert batch.runs["cost_per_teu"].isna().all()
     page = Page(linertwin.report(batch, out=tmp_path / "report.html"))
     assert "cannot be priced" in page.text
+    assert not any("Equal generalised cost" in texts(drawing) for drawing in page.drawings)
     assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
 
 
