@@ -16,3 +16,10 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def short_pages(monkeypatch):
+    """Reports without the sections whose many figures take most of their time."""
+    for section in ("_bridges", "_weeks", "_co2", "_service"):
+        monkeypatch.setattr(f"analysis.report.sections.{section}", lambda *arguments: ())

@@ -28,7 +28,8 @@ def test_a_study_and_its_batch(tmp_path):
     batch = linertwin.load_batch(V1 / "study" / "batch")
     assert (len(batch.runs), list(batch.scenarios)) == (4, ["normal"])
     linertwin.report(linertwin.load_study(V1 / "study"), out=tmp_path / "report.html")
-    assert "triangle" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("triangle", "Run the 2-ship plan", "and lack realised"))
 
 
 def test_a_hardening():
@@ -39,6 +40,7 @@ def test_a_hardening():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("short_pages")
 @pytest.mark.parametrize("kind", ["batch", "study", "hardening"])
 def test_what_an_earlier_twin_began_is_not_resumed_and_stays_whole(kind, tmp_path):
     folder = tmp_path / kind

@@ -62,6 +62,8 @@ def _settings() -> dict[Any, Any]:
         "ytick.labelcolor": INK,
         "legend.frameon": False,
         "legend.fontsize": SMALL,
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
         "figure.constrained_layout.w_pad": 0.07,
         "savefig.dpi": 200,
         "svg.fonttype": "none",
@@ -86,6 +88,15 @@ class Chart(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(_settings()):
             super().savefig(*arguments, **options)
+
+    def as_svg(self) -> bytes:
+        """For a page. The layout is fixed first, which spares matplotlib a trial drawing."""
+        with mpl.rc_context(_settings()):
+            if engine := self.get_layout_engine():
+                engine.execute(self)
+            self.set_layout_engine(None)
+        self.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
+        return svg.getvalue()
 
     def _repr_png_(self) -> bytes:
         self.savefig(image := io.BytesIO(), format="png", dpi=110)

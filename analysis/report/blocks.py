@@ -1,7 +1,6 @@
 """What a page is made of. All text in a block is plain; the template escapes it."""
 
 import base64
-import io
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -126,16 +125,16 @@ def pictures(figures: Sequence[Figure], wide: bool = False) -> Pictures:
     """Each figure is an SVG image of its own, so nothing in it can touch the page."""
     images = []
     for figure in figures:
-        figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
+        assert isinstance(figure, Chart)
         title = figure.get_suptitle().replace("\n", " ").replace(r"\$", "$")
-        address = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
+        address = f"data:image/svg+xml;base64,{base64.b64encode(figure.as_svg()).decode()}"
         images.append(Image(title, address, list(_tips(figure))))
     return Pictures(images, wide)
 
 
-def _tips(figure: Figure) -> Iterator[tuple[float | str, ...]]:
+def _tips(figure: Chart) -> Iterator[tuple[float | str, ...]]:
     """Only a figure that has been drawn knows where its axes are."""
-    for axes, ends, text in figure.tips if isinstance(figure, Chart) else ():
+    for axes, ends, text in figure.tips:
         pixels = axes.transData.transform(np.array(ends, dtype=float))
         if np.isfinite(pixels).all() and any(axes.bbox.padded(1).contains(*x) for x in pixels):
             shares = figure.transFigure.inverted().transform(pixels) * (1, -1) + (0, 1)

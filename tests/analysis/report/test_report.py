@@ -188,6 +188,7 @@ def test_only_our_own_page_is_replaced(study, tmp_path):
         linertwin.report(study.folder / "frontier")
 
 
+@pytest.mark.usefixtures("short_pages")
 def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     study, hardening, tmp_path
 ):
@@ -204,6 +205,7 @@ def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     assert "Hardened" not in legend(figures.frontier(study, hardened=other))
 
 
+@pytest.mark.usefixtures("short_pages")
 def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path):
     page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
     assert "Slack pays." in page.text
