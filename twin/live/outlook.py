@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ from twin.simulation import Twin, no_cycle_collection
 
 # Everyday luck goes on this long after the weeks forecast, for the calls that run late.
 _LUCKY_WEEKS = 2
+# A disruption that ended this long ago may have left a queue.
+_PAST_WEEKS = 26
 
 
 class Question(NamedTuple):
@@ -47,6 +50,17 @@ class Outcome(NamedTuple):
     has_acted: bool
 
 
+@dataclass(frozen=True)
+class _Horizon(Horizon):
+    """Nothing counts after `end_week`, so no ship or cargo need be followed further."""
+
+    end_week: int
+
+    @property
+    def run_out_weeks(self) -> int:
+        return self.end_week + 1 - self.weeks
+
+
 class Outlook(Twin):
     """A question, checked and compiled once, to be run for any replication and actions."""
 
@@ -61,7 +75,7 @@ class Outlook(Twin):
         self.end_week = weeks + math.ceil(cycle_hours / WEEK_HOURS) + FADING_WEEKS
         behind_weeks = math.ceil(max(0.0, *(-ship.due_hour for ship in self.ships)) / WEEK_HOURS)
         self._cargo = self._cargo_now(self._network.longest_itinerary_weeks + behind_weeks + 2)
-        self.horizon = Horizon(0, weeks)
+        self.horizon = _Horizon(0, weeks, self.end_week)
         self._start = Start(self._network, self._everyday, self._vessels, self._cargo)
         self.calls = [call for ship in self.ships for call in self._coming_calls(ship)]
         self._counts = Counter(call.ship for call in self.calls)
@@ -108,9 +122,10 @@ class Outlook(Twin):
         last_week = horizon.weeks + horizon.run_out_weeks + self._network.lead_weeks
         luck = Luck(seed, replication, last_week, horizon.weeks + _LUCKY_WEEKS)
         # What has begun by now is known, so only a disruption with a date can be under way.
+        since = replace(horizon, warm_up_weeks=_PAST_WEEKS)
         episodes = [
             episode
-            for episode in draw_episodes(self.plan.case, scenario, luck, Horizon(26, horizon.weeks))
+            for episode in draw_episodes(self.plan.case, scenario, luck, since)
             if episode.start_hour >= 0 or episode.rule.start_day is not None
         ]
         world = LiveWorld(
