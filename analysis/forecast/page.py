@@ -78,6 +78,9 @@ def _date(moment: str | None, note: str = "") -> Cell:
 
 
 def _actions(forecast: Forecast) -> Iterator[Block]:
+    if changes := forecast.policy_rows:
+        rows = [[row["description"], percent(row["probability"])] for row in changes]
+        yield Table(f"What “{forecast.policy}” does by itself", ["Change", "Share of runs"], rows)
     if not forecast.action_rows:
         return
     yield Text(

@@ -62,7 +62,7 @@ def rank(candidates: Sequence[Action], savings: Savings, replications: int) -> R
         alike = {
             (x[0].ship, x[0].kind, own.round().tobytes()): x for x, own in reversed(rows.items())
         }
-        rows = {x: own for x, own in rows.items() if own[:, 3].any() and x in alike.values()}
+        rows = {x: own for x, own in rows.items() if x in alike.values() and _has_effect(own)}
         racing = [x for x in racing if x in rows and _tried(x, rows[x]).saving_usd.high > 0]
         done = heat
     tried = {actions: _tried(actions, own) for actions, own in rows.items()}
@@ -87,6 +87,11 @@ def rank(candidates: Sequence[Action], savings: Savings, replications: int) -> R
             if _tried(together, own - advised, tests=1).is_confirmed:
                 advice, advised = _tried(together, own, tests=1), own
     return Ranking(ranked, advice)
+
+
+def _has_effect(rows: Floats) -> bool:
+    """False if the action could not be done, or if the policy takes it anyway."""
+    return bool(rows[rows[:, 3] > 0, :3].round().any())
 
 
 def _best_first(tried: list[Tried]) -> list[Tried]:

@@ -1,6 +1,7 @@
 """A forecast: the coming calls, the connections at risk, and what to do."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import cached_property
@@ -32,6 +33,13 @@ COLUMNS = {
     "cargo_saving_usd co2_tonnes replications",
 }
 _UNPROVEN = "unproven"
+_CHANGES = {
+    "skip": "{ship} skips {port}",
+    "substitute": "{ship} lands its cargo for {port} at a port nearby",
+    "swap": "{ship} brings its call at {port} forward",
+    "divert": "{ship} goes round the canal on its way to {port}",
+    "blank": "{ship} gives up its sailing from {port}",
+}
 
 
 class Forecast:
@@ -85,13 +93,36 @@ class Forecast:
         return self.ranking.advice.saving_usd.value if self.ranking.advice else 0.0
 
     @cached_property
+    def policy_rows(self) -> Rows:
+        """The changes of voyage that the policy makes by itself in half of the runs or more."""
+        counts = Counter(change for outcome in self._usual for change in outcome.changes)
+        order = {ship: place for place, ship in enumerate(self.late_ships)}
+        return [
+            {
+                "action": change.kind,
+                "ship": change.ship,
+                "port": change.port,
+                "description": _CHANGES[change.kind].format(**change._asdict()),
+                "probability": round(counts[change] / self.replications, 3),
+            }
+            for change in sorted(counts, key=lambda x: (order.get(x.ship, len(order)), x))
+            if 2 * counts[change] >= self.replications
+        ]
+
+    @cached_property
+    def late_hours(self) -> Floats:
+        """By run and coming call."""
+        return np.array([outcome.late_hours for outcome in self._usual])
+
+    @cached_property
     def call_rows(self) -> Rows:
-        return list(self._call_rows(self._usual))
+        return list(self._call_rows(self.late_hours))
 
     @cached_property
     def advised_call_rows(self) -> Rows:
         """The same calls if the recommendation is followed; empty if there is none."""
-        return list(self._call_rows(self._advised)) if self._advised else []
+        late_hours = np.array([outcome.late_hours for outcome in self._advised])
+        return list(self._call_rows(late_hours)) if self._advised else []
 
     @cached_property
     def connection_rows(self) -> Rows:
@@ -152,6 +183,7 @@ class Forecast:
             "co2_tonnes": advice.co2_tonnes if advice else 0.0,
             "actions": [row for row in self.action_rows if row["verdict"] != _UNPROVEN],
             "unproven_actions": [row for row in self.action_rows if row["verdict"] == _UNPROVEN],
+            "policy_actions": self.policy_rows,
             "connections": self.connection_rows,
             "calls": self.call_rows,
             "warnings": self.warnings,
@@ -173,8 +205,7 @@ class Forecast:
     def _when(self, hour: float) -> str | None:
         return iso(self.calendar.moment(hour)) if math.isfinite(hour) else None
 
-    def _call_rows(self, outcomes: Sequence[Outcome]) -> Iterator[dict[str, Any]]:
-        late_hours = np.array([outcome.late_hours for outcome in outcomes])
+    def _call_rows(self, late_hours: Floats) -> Iterator[dict[str, Any]]:
         for call, hours in zip(self.outlook.calls, late_hours.T, strict=True):
             late = _quantiles(hours)
             yield {

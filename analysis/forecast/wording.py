@@ -33,18 +33,27 @@ def call_sentence(row: dict[str, Any]) -> str:
 def worst_calls(forecast: Forecast) -> dict[str, dict[str, Any]]:
     """For each late ship, the coming call at which it is expected to be latest."""
     return {
-        ship: max(own, key=lambda row: row["late_hours_p50"] if row["arrival_p50"] else -1)
+        ship: max(own, key=lambda row: row["late_hours_p50"])
         for ship in forecast.late_ships
-        if (own := [row for row in forecast.call_rows if row["ship"] == ship])
+        if (
+            own := [
+                row
+                for row in forecast.call_rows
+                if row["ship"] == ship and row["skipped_probability"] < 1
+            ]
+        )
     }
 
 
 def headline(forecast: Forecast) -> str:
     late, advice = forecast.late_ships, forecast.ranking.advice
-    if not late:
+    if not late and not forecast.policy_rows:
         return "No ship is late or bound for trouble, so there is nothing to do."
-    if not forecast.action_rows:
+    if late and not forecast.action_rows:
         return f"{counted(len(late), 'ship')} will be late. No action was tried."
+    if not advice and (changes := forecast.policy_rows):
+        count = counted(len(changes), "change")
+        return f"The policy makes {count} of voyage, and no further action is shown to pay."
     if not advice:
         return f"{counted(len(late), 'ship')} will be late, but no action is shown to pay."
     saving, (first, *others) = large(advice.saving_usd.value), forecast.recommended
@@ -63,8 +72,11 @@ def steps(forecast: Forecast) -> list[str]:
 def detail(forecast: Forecast) -> str:
     """Who is late, and what the fleet does apart from the advice."""
     worst = [
-        f"{ship} (up to {number(row['late_hours_p50'])}\u00a0h)" if row["arrival_p50"] else ship
+        f"{ship} (up to {number(row['late_hours_p50'])}\u00a0h)"
+        if row["arrival_p50"]
+        else f"{ship} (held up for good)"
         for ship, row in worst_calls(forecast).items()
+        if row["late_hours_p50"] >= 0.5
     ]
     parts = []
     if worst:
@@ -75,4 +87,6 @@ def detail(forecast: Forecast) -> str:
 def basis(forecast: Forecast) -> str:
     if forecast.policy == "hold":
         return "Otherwise the fleet holds its course."
-    return f"Otherwise the fleet follows the policy “{forecast.policy}”."
+    changes = listed([row["description"] for row in forecast.policy_rows], 3)
+    follows = f"Otherwise the fleet follows the policy “{forecast.policy}”"
+    return f"{follows}, under which {changes}." if changes else f"{follows}."

@@ -60,8 +60,8 @@ class Vessel:
         self.released_hour = self.returned_hour = math.inf
         self.hold = Hold(len(pro_forma.stops), world.network.steps)
         self.log = bytearray()
-        self._decisions = Decisions(world.policy, world.levers, pro_forma, ship, self.log)
-        self.navigator = Navigator(world, sailings, self.hold, self.log, self._decisions)
+        self.decisions = Decisions(world.policy, world.levers, pro_forma, ship, self.log)
+        self.navigator = Navigator(world, sailings, self.hold, self.log, self.decisions)
         self.under_way: Steering | None = None  # if set before the run, the leg to its position
         sailings.logs += [] if is_chartered else [self.log]
         world.env.process((self._charter if is_chartered else self._voyages)(position))
@@ -100,7 +100,7 @@ class Vessel:
         # A year has tens of thousands of calls, so what they share is looked up here, once.
         world, pro_forma, hold, log = self.world, self.pro_forma, self.hold, self.log
         env, vessel, visits = world.env, pro_forma.rotation.vessel, world.visits[pro_forma]
-        decisions, navigator = self._decisions, self.navigator
+        decisions, navigator = self.decisions, self.navigator
         loader, is_watched = Loader(world, pro_forma, hold, decisions), decisions.is_watched
         standby, limits, sailings = world.rebooking.standby, loader.limits, self.sailings
         by_sea, headway = vessel.mode == "sea", pro_forma.rotation.headway_hours

@@ -5,11 +5,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from twin.engine.decisions import levers_of
+from twin.engine.vessel import Vessel
 from twin.policies import Policy, Recover, Situation, uses
 from twin.setup.clock import EPSILON
 
 Kind = Literal["speed-up", "skip", "swap", "divert", "blank"]
 _HOOK_OF = {"skip": "skip", "swap": "swap", "divert": "divert", "blank": "slip"}
+_CHANGES_OF_CALL = {"skip", "swap", "substitute"}
 _CATCHING_UP = Recover()
 # A ship in the engine: its line, and its number there.
 Hull = tuple[str, int]
@@ -48,11 +51,11 @@ class Orders:
         self._watched = {hull for hull, action in actions.items() if action.kind != "speed-up"}
         self._caught_up: set[Hull] = set()
         self._taken: set[Hull] = set()
-        self.slip_from_hours: Mapping[str, float] = {}  # by line, as the engine has it
+        self._vessels: Mapping[Hull, Vessel] = {}
         hooks: dict[str, Callable[..., Any]] = {"speed_knots": self._speed_knots}
         if self._watched:
             hooks["watches"] = self._watches
-            for hook in ("skip", "swap", "substitute", "divert", "slip"):
+            for hook in (*_CHANGES_OF_CALL, "divert", "slip"):
                 is_ordered = any(_HOOK_OF.get(x.kind) == hook for x in actions.values())
                 if is_ordered or uses(own, hook):
                     hooks[hook] = partial(self._answer, hook)
@@ -63,34 +66,40 @@ class Orders:
             self.policy, "__class__", type("Ordered", (type(own),), members | settled)
         )
 
+    def give(self, vessels: Mapping[Hull, Vessel]) -> None:
+        """Only a ship with an order has that lever weighed, as weighing one takes time."""
+        self._vessels = vessels
+        for hull in self._watched:
+            vessels[hull].decisions.levers |= {_HOOK_OF[self._actions[hull].kind]}
+
     @property
     def were_taken(self) -> bool:
-        """Whether each changed what its ship would have done."""
+        """False if one could not be done."""
         return self._taken == self._actions.keys()
 
     def _watches(self, line: str, ship: int) -> bool:
         return (line, ship) in self._watched or self._own.watches(line, ship)
 
-    def _is_unasked(self, known: Situation) -> bool:
-        return (known.line, known.ship) in self._watched and not self._own.watches(
-            known.line, known.ship
-        )
-
     def _answer(self, hook: str, known: Situation) -> bool:
         hull = known.line, known.ship
+        if hull not in self._watched:
+            return bool(getattr(self._own, hook)(known))
+        vessel, action = self._vessels[hull], self._actions[hull]
         if hook == "slip":
-            has_cause = known.late_hours >= self.slip_from_hours[known.line]
+            has_cause = known.late_hours >= vessel.sailings.asked_from_hours
         else:
             has_cause = known.wait_hours > EPSILON
-        usual = (has_cause or not self._is_unasked(known)) and getattr(self._own, hook)(known)
-        action = self._actions.get(hull)
-        if not action or _HOOK_OF.get(action.kind) != hook or known.blanked:
-            return bool(usual)
+        usual = (has_cause or self._own.watches(*hull)) and getattr(self._own, hook)(known)
         # Row 0 of the log is the call last made. An earlier change may have moved a call by one.
-        if known.call != action.place or abs(known.calls_made - 1 - action.call) > 1:
+        calls_past = known.calls_made - 1 - action.call
+        if calls_past > 1 or (hull in self._taken and hook != "divert"):
+            vessel.decisions.levers = levers_of(self._own)
             return bool(usual)
-        if not usual:
-            self._taken.add(hull)
+        if known.call != action.place or calls_past < -1 or known.blanked:
+            return bool(usual)
+        if _HOOK_OF[action.kind] != hook:  # an order goes before the policy's own change of call
+            return bool(usual) and not {hook, action.kind} <= _CHANGES_OF_CALL
+        self._taken.add(hull)
         return True
 
     def _speed_knots(self, known: Situation) -> float:

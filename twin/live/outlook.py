@@ -12,6 +12,7 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.distributions import Hours
 from scenarios.inputs.scenario import Everyday, Scenario
 from scenarios.plans.positions import Calendar, ShipPosition
+from twin.engine.decisions import levers_of
 from twin.engine.fleet import Fleet
 from twin.engine.market import spilling
 from twin.live.actions import Action, Orders
@@ -20,7 +21,7 @@ from twin.live.connections import Connections
 from twin.live.costs import FADING_WEEKS, total_costs
 from twin.live.options import ComingCall, actions_for
 from twin.live.start import LiveWorld, Luck, Start
-from twin.policies import Policy, uses
+from twin.policies import Policy
 from twin.results.records import Records
 from twin.setup.clock import Horizon
 from twin.setup.disruptions import draw_episodes
@@ -41,6 +42,14 @@ class Question(NamedTuple):
     weeks: int
 
 
+class Change(NamedTuple):
+    """What a ship does with one of its coming calls, other than make it as timetabled."""
+
+    ship: str
+    kind: str
+    port: str
+
+
 class Outcome(NamedTuple):
     """One run. A call that is skipped is NaN hours late, and one never made infinitely so."""
 
@@ -48,6 +57,7 @@ class Outcome(NamedTuple):
     missed: Floats  # by connection
     costs: Floats  # as `total_costs`
     has_acted: bool
+    changes: frozenset[Change]
 
 
 @dataclass(frozen=True)
@@ -111,6 +121,7 @@ class Outlook(Twin):
                 self._connections.missed(records),
                 total_costs(records, self.end_week) if priced else np.zeros(0),
                 orders.were_taken,
+                frozenset(self._changes(records)),
             )
 
     def records(
@@ -131,10 +142,9 @@ class Outlook(Twin):
         world = LiveWorld(
             self._network, scenario, self._everyday, orders.policy, horizon, luck, episodes
         )
-        if not uses(self.policy, "speed_knots"):  # or its estimates would count on speeding up
-            world.levers -= {"speed_knots"}
+        world.levers = levers_of(self.policy)
         fleet = start.fleet(world, self.end_week)
-        orders.slip_from_hours = {line: x.asked_from_hours for line, x in fleet.sailings.items()}
+        orders.give({start.hulls[x.ship]: fleet.vessels[start.numbers[x.ship]] for x in actions})
         if scenario.market:
             world.env.process(spilling(world, scenario.market))
         if not priced:
@@ -176,6 +186,34 @@ class Outlook(Twin):
         return min(
             own, key=lambda x: ((sailing - x.sailing) % count, abs(sailing - x.sailing))
         ).ship
+
+    def _changes(self, records: Records) -> Iterator[Change]:
+        calls, network = records.calls, records.network
+        has_diverted = calls.of_way(way.is_diversion for way in network.ways) > 0
+        is_substituted = calls.omitted & ~np.roll(calls.is_timetabled, -1)
+        kinds = {
+            "skip": calls.omitted & ~calls.is_put_off & ~is_substituted,
+            "substitute": is_substituted,
+            "swap": calls.is_swapped,
+            "divert": has_diverted,
+        }
+        ships = {number: ship for ship, number in self._start.numbers.items()}
+        for kind, rows in kinds.items():
+            for row in np.flatnonzero(rows & (calls.window < self.horizon.end_hour)).tolist():
+                if ship := ships.get(calls.vessel[row]):
+                    yield Change(ship, kind, network.calls[calls.stop[row]].port)
+        for line, hours in records.blanked_hours.items():
+            first, headway = (
+                self._pro_formas[line].stops[0],
+                self._pro_formas[line].rotation.headway_hours,
+            )
+            for hour in hours:
+                if (
+                    hour < self.horizon.end_hour
+                    and self._pro_formas[line].rotation.route.mode == "sea"
+                ):
+                    sailing = round((hour - first.depart_hour) / headway)
+                    yield Change(self._name(line, sailing), "blank", first.port)
 
     def _late_hours(self, records: Records) -> Floats:
         """A ship's first call at a place of its route is the first of those coming, and so on."""

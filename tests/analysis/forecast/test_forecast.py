@@ -209,3 +209,19 @@ def test_the_command_writes_a_page_and_a_workbook_in_which_names_stay_text(ask, 
     sheet = openpyxl.load_workbook(tmp_path / "out" / "arrivals.xlsx")["arrivals"]
     assert {cell.data_type for cell in sheet["A"]} == {"s"}
     assert sheet.max_row == len(found.calls) + 1
+
+
+def test_what_the_policy_does_by_itself_is_said_and_not_offered_again(ask):
+    closure = {"kind": "closure", "ports": ["C"], "start_day": 1, "days": 6, "notice_days": 9}
+    found = ask(loop(), world=scenario(disruptions={"x": closure}), now=SAILED, policy="skip")
+    [change] = found.summary()["policy_actions"]
+    assert (change["action"], change["port"], change["probability"]) == ("skip", "C", 1)
+    assert found.calls.skipped_probability.sum() == 1
+    assert found.actions.query("action == 'skip' and port == 'C'").empty
+
+
+def test_a_call_at_a_port_that_never_reopens_has_no_arrival(ask):
+    closure = {"kind": "closure", "ports": ["C"], "start_day": 1, "days": "forever"}
+    found = ask(loop(), world=scenario(disruptions={"x": closure}), now=SAILED, actions=False)
+    assert found.calls[found.calls.port == "C"].arrival_p50.isna().all()
+    assert "left blank" in found.warnings[0]

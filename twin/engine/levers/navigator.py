@@ -168,7 +168,7 @@ class Navigator:
         """A ship changes one call at a time, but may yet give up one that it has put off."""
         if self._put_off or self.is_retiring or not call.visit.stop.is_timetabled:
             return []
-        used = self._world.levers if self._vessel.mode == "sea" else frozenset()
+        used = self._decisions.levers if self._vessel.mode == "sea" else frozenset()
         levers = ["skip"] * ("skip" in used or "omit" in used)
         levers += ["swap"] * ("swap" in used and not self.is_astray)
         return levers + ["substitute"] * ("substitute" in used)

@@ -164,7 +164,7 @@ class Passage:
     def _may_turn(self) -> bool:
         """Only before the first canal, and where the ship's place on a listed way is known."""
         return (
-            "divert" in self._world.levers
+            "divert" in self._decisions.levers
             and bool(self._usual.canals)
             and self._is_on_way
             and not self._passed
