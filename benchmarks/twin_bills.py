@@ -1,6 +1,6 @@
-"""What strikes cost, and that it does not depend on the horizon, as docs/validation.md reports it.
+"""What strikes and blockages cost, whatever the horizon, as docs/validation.md reports it.
 
-python benchmarks/twin_bills.py [--replications N] [--workers K] [bills] [horizons] [years]
+python benchmarks/twin_bills.py [--replications N] [--workers K] [bills horizons years blockages]
 """
 
 import argparse
@@ -80,8 +80,22 @@ def years(plans, _, options):
     show("Generalised cost under normal, by weeks measured", pd.DataFrame(columns))
 
 
+def blockages(plans, _, options):
+    if "asia-europe" not in plans:
+        return
+    days = "disruptions.blockage.days"
+    sweep = {days: [3, 6, 10, 15, 20, 30, 45, 60]}
+    runs = linertwin.batch(plans, scenarios="suez-blockage", sweep=sweep, **options).runs
+    runs["total, millions"] = runs[BILLS].sum(axis=1) / 1e6
+    columns = ["total, millions", "diverted_legs", "chartered_ship_weeks"]
+    show("Suez blocked, by days", runs.pivot_table(columns, days, "policy").round(1))
+    totals = runs.pivot_table("total, millions", [days, "replication"], "policy")
+    worst = (totals["recover"] - totals["hold"]).groupby(days).max()
+    show("The most by which recover's bill exceeded hold's in one replication", worst.round(1))
+
+
 if __name__ == "__main__":
-    tables = {make.__name__: make for make in (bills, horizons, years)}
+    tables = {make.__name__: make for make in (bills, horizons, years, blockages)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(tables))
     parser.add_argument("--replications", type=int, default=10)

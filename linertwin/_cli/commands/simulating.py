@@ -126,6 +126,7 @@ def _show(run: "Run") -> None:
         f"{run.on_time_share:.0%} of calls were on time within 24 h; "
         f"sailings blanked: {run.figures['blank_sailings']:.0f}."
     )
+    _show_responses(run)
     if run.cost_per_teu < run.plan.cost_per_teu and run.figures["blank_sailings"]:
         say(
             "Cost per TEU is below plan. A blanked sailing saves its fuel and calls while its "
@@ -140,3 +141,22 @@ def _show(run: "Run") -> None:
         say("Stable: transit time is not drifting upwards.")
     for warning in run.warnings:
         say(warning)
+
+
+def _show_responses(run: "Run") -> None:
+    figures, places = run.figures, run.disruptions
+    queued = (places["clear_day"] - places["end_day"]).dropna()
+    if len(queued) and queued.max() >= 0.05:
+        place = places["place"][queued.idxmax()]
+        say(f"Other traffic’s queue at {place} took {queued.max():.1f} days to clear.")
+    labels = {
+        "diverted_legs": "legs diverted",
+        "omitted_calls": "calls left out",
+        "swapped_calls": "calls swapped",
+        "hauled_teu": "TEU hauled from substitute ports",
+        "chartered_ship_weeks": "ship-weeks chartered",
+    }
+    if used := [f"{text}: {figures[key]:,.0f}" for key, text in labels.items() if figures[key]]:
+        grew = f" The fleet grew from {run.plan.ships} ships to {figures['peak_ships']:.0f}."
+        text = "; ".join(used)
+        say(f"{text[0].upper()}{text[1:]}.{grew * (figures['peak_ships'] > run.plan.ships)}")
