@@ -61,7 +61,7 @@ def _run_vessels(records: Records, weeks: Tally, bill: Bill) -> None:
         left, speed, hours = hour["left"][at], calls.speed_knots[at], sailing_hours[at]
         burnt = sailing_tonnes(tariff.vessel, speed, hours)
         as_planned = sailing_tonnes(
-            tariff.vessel, planned_speed[at], hours * (speed / planned_speed[at])
+            tariff.vessel, planned_speed[at], hours * (calls.mean_knots[at] / planned_speed[at])
         )
         own = weeks.by(calls.line[at])
         tariff.sail(bill, own.total(left, calls.distance_nm[at]), own.total(left, as_planned))

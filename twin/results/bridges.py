@@ -32,7 +32,7 @@ def time_bridge(records: Records, booked_teu: float) -> dict[str, float]:
     planned_speed = calls.of_stop(stop.speed_knots for stop in stops)
     is_whole = calls.has_arrived & calls.has_leg
     as_planned = np.where(is_whole, calls.distance_nm / planned_speed, sailed)
-    as_ordered = np.where(is_whole, calls.distance_nm / calls.speed_knots, sailed)
+    as_ordered = np.where(is_whole, calls.distance_nm / calls.mean_knots, sailed)
     usual_nm = calls.of_stop(stop.inbound.distance_nm * stop.is_timetabled for stop in stops)
     detours = calls.has_arrived * (calls.distance_nm - usual_nm * ~calls.is_put_off) / planned_speed
     hauling = (records.landed_hour - records.discharged_hour)[records.hauled]

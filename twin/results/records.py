@@ -42,7 +42,8 @@ class Calls:
         self.omitted = log["omitted"] > 0
         self.is_put_off = log["omitted"] == PUT_OFF  # it has another row, for when it was made
         self.is_timetabled = self.of_stop(stop.is_timetabled for stop in stops) > 0
-        self.speed_knots = log["speed_knots"]
+        # Where a leg had several speeds, the first burns its fuel and the second covers its miles.
+        self.speed_knots, self.mean_knots = log["speed_knots"], log["speed_knots"].copy()
         self.way = log["way"]
         self.has_leg = self.way != NO_WAY
         self.distance_nm = self.of_way(way.distance_nm for way in world.network.ways)
@@ -70,6 +71,8 @@ class Calls:
                 for row, canal, start, end in own.canal_waits
             )
             self.turns += (turn._replace(row=first + turn.row) for turn in own.turns)
+            for row, knots in own.mean_knots.items():
+                self.mean_knots[first + row] = knots
             for row in own.swapped_rows:
                 self.is_swapped[first + row] = True
         self.canal_wait_hours = np.zeros(len(self.stop))

@@ -10,6 +10,7 @@ from scenarios.base.errors import listed
 from scenarios.base.schema import WEEK_HOURS
 from twin.results import tables
 from twin.results.records import Records
+from twin.setup.disruptions import Episode
 from twin.setup.draws import Floats
 
 if TYPE_CHECKING:
@@ -56,15 +57,27 @@ def _ship_hires(records: Records) -> tuple[Floats, Floats, Floats]:
 
 def disruptions(records: Records) -> "pd.DataFrame":
     """Those that touch the measured weeks, each with the day on which its queue had gone."""
-    rows = []
-    for each in records.measured_episodes:
-        calendar, clear = records.calendars.get((each.place, each.is_canal)), math.nan
-        if calendar and each.rule.kind in ("strike", "closure", "slowdown"):
-            is_over = each.end_hour <= records.horizon.limit_hour
-            clear = calendar.clears(each.end_hour) if is_over else math.nan
-        days = (hour / 24 for hour in (each.start_hour, each.end_hour, clear))
-        rows.append((each.name, each.rule.kind, each.place, *days))
+    rows = [
+        (e.name, e.rule.kind, e.place, e.start_hour / 24, e.end_hour / 24, _clears(records, e) / 24)
+        for e in records.measured_episodes
+    ]
     return tables.frame(rows, ["disruption", "kind", "place", "start_day", "end_day", "clear_day"])
+
+
+def last_clear_hour(records: Records) -> float:
+    """When the last queue had gone, at the places that the plan's ships use."""
+    used = {canal for way in records.network.ways for canal in way.canals}
+    own = (e for e in records.measured_episodes if not e.is_canal or e.place in used)
+    return max((x for e in own if not math.isnan(x := _clears(records, e))), default=0.0)
+
+
+def _clears(records: Records, episode: Episode) -> float:
+    """NaN if it builds no queue, or never ends."""
+    calendar = records.calendars.get((episode.place, episode.is_canal))
+    is_queued = episode.rule.kind in ("strike", "closure", "slowdown")
+    if calendar and is_queued and episode.end_hour <= records.horizon.limit_hour:
+        return calendar.clears(episode.end_hour)
+    return math.nan
 
 
 def queues(records: Records) -> "pd.DataFrame":
@@ -104,7 +117,7 @@ def legs(records: Records) -> "pd.DataFrame":
             "canals": of_way(["|".join(way.canals) for way in ways]),
             "diverted": of_way([way.is_diversion for way in ways]),
             "distance_nm": calls.distance_nm,
-            "speed_knots": calls.speed_knots,
+            "speed_knots": calls.mean_knots,
             "aboard_teu": np.round(records.on_board(records.rides.teu)[0], 6) + 0.0,
             "left_hour": calls.hour["left"],
             "arrived_hour": calls.hour["arrived"],

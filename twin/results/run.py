@@ -234,9 +234,10 @@ class Run:
     def _recovery(self) -> tuple[bool | None, float]:
         if not (ends := [episode.end_hour for episode in self._records.measured_episodes]):
             return None, math.nan
-        return recovery(
-            held_up_teu(self._records), self._undisrupted.held_up_teu, max(ends) / WEEK_HOURS
-        )
+        clear_hour = responses.last_clear_hour(self._records)
+        queue_weeks = max(0.0, clear_hour - max(ends)) / WEEK_HOURS
+        ours, usual = held_up_teu(self._records), self._undisrupted.held_up_teu
+        return recovery(ours, usual, max(ends) / WEEK_HOURS, queue_weeks)
 
     @property
     def recovered(self) -> bool | None:

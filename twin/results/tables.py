@@ -184,7 +184,7 @@ def every_call(records: Records) -> "pd.DataFrame":
             "ship": ship_numbers(records)[calls.vessel],
             "call": calls.of_stop(stop.index for stop in stops).astype(int),
             "port": np.array([stop.port for stop in stops])[calls.stop],
-            "speed_knots": calls.speed_knots,
+            "speed_knots": calls.mean_knots,
             "window_hour": calls.window,
             **{f"{mark}_hour": calls.hour[mark] for mark in MARKS if mark not in ("left", "due")},
             "discharged_teu": discharged,

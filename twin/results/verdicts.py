@@ -93,21 +93,22 @@ def is_stable(
 
 
 def recovery(
-    held_up_teu: Floats, undisrupted_teu: Floats, over_week: float
+    held_up_teu: Floats, undisrupted_teu: Floats, over_week: float, queue_weeks: float = 0.0
 ) -> tuple[bool | None, float]:
     """Whether a run recovered, and how many weeks after its last disruption ended.
 
-    Both series hold the cargo held up as each measured week starts, and at the
-    end; `undisrupted_teu` is from the same replication without its disruptions. The excess has to
-    stay down on average: a dip between two waves of late ships is no recovery, and a busy week
-    months later is no relapse. There is no verdict if too few weeks are left to tell.
+    Both series hold the cargo held up as each measured week starts, and at the end;
+    `undisrupted_teu` is from the same replication without its disruptions. The excess has to stay
+    down on average: a dip between two waves of late ships is no recovery, and a busy week months
+    later is no relapse. Nor is there any in the `queue_weeks` that other traffic's queue lasts.
+    There is no verdict if too few weeks are left to tell.
     """
     excess = held_up_teu - undisrupted_teu
     tolerance = max(_LEFT_OF_PEAK * excess.max(), _UNNOTICED * undisrupted_teu.mean(), NOTHING_TEU)
-    weeks = range(math.ceil(over_week), len(excess) + 1 - _QUIET_WEEKS)
+    weeks = range(math.ceil(clear_week := over_week + queue_weeks), len(excess) + 1 - _QUIET_WEEKS)
     for week in weeks:
         ahead = excess[week : week + 2 * _QUIET_WEEKS]
         if max(ahead[0], ahead[:_QUIET_WEEKS].mean(), ahead.mean()) <= tolerance:
-            was_felt = week > weeks.start or excess[math.floor(over_week)] > tolerance
-            return True, week - over_week if was_felt else 0.0
+            was_felt = week > weeks.start or excess[math.floor(clear_week)] > tolerance
+            return True, week - over_week if was_felt else queue_weeks
     return False if weeks or excess[-1] > tolerance else None, math.nan

@@ -145,10 +145,9 @@ def _show(run: "Run") -> None:
 
 def _show_responses(run: "Run") -> None:
     figures, places = run.figures, run.disruptions
-    queued = (places["clear_day"] - places["end_day"]).dropna()
-    if len(queued) and queued.max() >= 0.05:
-        place = places["place"][queued.idxmax()]
-        say(f"Other traffic’s queue at {place} took {queued.max():.1f} days to clear.")
+    queued = zip(places["clear_day"] - places["end_day"], places["place"], strict=True)
+    if longest := max((each for each in queued if each[0] >= 0.05), default=None):
+        say(f"Other traffic’s queue at {longest[1]} took {longest[0]:.1f} days to clear.")
     labels = {
         "diverted_legs": "legs diverted",
         "omitted_calls": "calls left out",

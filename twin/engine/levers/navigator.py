@@ -60,6 +60,7 @@ class Navigator:
         self._vessel, self._visits = self._pro_forma.rotation.vessel, world.visits[self._pro_forma]
         self.canal_waits: list[CanalWait] = []
         self.turns: list[Turn] = []
+        self.mean_knots: dict[int, float] = {}  # by row of the log
         self.swapped_rows: list[int] = []
         # Whether the call in hand is out of the rotation's order, or not in it. It then loads by
         # `load`, and `sail_on` finds the next.
@@ -158,7 +159,8 @@ class Navigator:
         yield from passage.sail(visit, call.window, luck.slowness, sum(self._hold.teu))
         self.canal_waits += passage.waits
         self.turns += passage.turns
-        way, knots = passage.as_sailed()
+        way, knots = passage.as_sailed(), passage.mean_knots(self._vessel.fuel_exponent)
+        self.mean_knots[self._decisions.calls_made] = passage.mean_knots()
         number = stop.way if way == stop.inbound else world.number_of(way)
         entering = visit.entry_under(world.delays(visit, way, left, passage.hour))
         entered = passage.hour + entering + way.canal_hours + luck.entry_wait

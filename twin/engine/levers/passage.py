@@ -70,18 +70,19 @@ class Passage:
         self.way = self._usual = way
         self.at_nm, self._is_on_way = min([way.distance_nm - to_go_nm, *ahead]), not self._sailed_nm
 
-    def as_sailed(self) -> tuple[Way, float]:
-        """The way to log, and the one speed that burns as much fuel in the same time."""
+    def as_sailed(self) -> Way:
         way = self.way._replace(is_diversion=self.way != self._usual)
-        if abs(self._sailed_nm - way.distance_nm) > EPSILON:
-            way = way._replace(distance_nm=self._sailed_nm)
+        is_whole = abs(self._sailed_nm - way.distance_nm) <= EPSILON
+        return way if is_whole else way._replace(distance_nm=self._sailed_nm)
+
+    def mean_knots(self, power: float = 1.0) -> float:
+        """With the fuel curve's power, the one speed that burns as much in the same time."""
         speeds = [knots for _, knots in self._stretches]
         hours = sum(hours for hours, _ in self._stretches)
         if min(speeds) == max(speeds) or not hours:
-            return way, speeds[-1]
-        power = self._decisions.pro_forma.rotation.vessel.fuel_exponent
+            return speeds[-1]
         effort = sum(hours * knots**power for hours, knots in self._stretches)
-        return way, min(max(speeds), (effort / hours) ** (1 / power))
+        return min(max(speeds), float((effort / hours) ** (1 / power)))
 
     def sail(
         self, visit: Visit, window: float, slowness: float, aboard_teu: float

@@ -21,15 +21,16 @@ BUSY = {"canals": {"cut": {"other_traffic": 0.5}}}
 
 def test_a_ship_meets_the_canal_where_it_lies_and_waits_for_those_ahead():
     # Closed from 168 h to 216 h. It gets there at 178.5 h, behind 5.25 h of others' transits.
-    run = closed(canal_shuttle(), "hold", world=BUSY, start_day=7, days=2, **CUT)
+    run = closed(canal_shuttle(), "hold", 8, BUSY, start_day=7, days=2, **CUT)
     (leg,) = run.legs.query("canal_wait_hours > 0").itertuples()
     assert (leg.wait_start_hour, leg.wait_end_hour, leg.arrived_hour) == (178.5, 221.25, 252.75)
-    assert hours_by_week(run) == [84, 84.75, 84, 84]
-    assert 24 * 4 * run.bridge_days["canal_waits"] == pytest.approx(42.75)
+    assert hours_by_week(run) == [84, 84.75, *[84] * 6]
+    assert 24 * 8 * run.bridge_days["canal_waits"] == pytest.approx(42.75)
     assert run.weekly.ships_queueing[1] == pytest.approx(42.75 / 168)
     assert carrier_items(run) == {}, "a ship at anchor burns no sailing fuel"
     assert run.by_port.closure_wait_hours.tolist() == [0, 0]
     assert run.disruptions[["place", "clear_day"]].to_numpy().tolist() == [["cut", 11]]
+    assert run.weeks_to_recover == pytest.approx(2 / 7), "not while the queue lasts"
     assert run.queues.set_index("day").wait_days.to_dict() == {
         6: 0,
         7: 2,
@@ -82,7 +83,8 @@ def test_a_ship_speeds_up_after_the_canal_and_pays_for_each_stretch():
     plan = canal_shuttle(top_speed_knots=20)
     run = closed(plan, "speed-up", start_day=7, days=63 / 24, **CUT)
     assert hours_by_week(run) == [84] * 4
-    assert run.disruption_carrier_usd == pytest.approx(100 * (1.5**3 * 21 - 31.5))
+    assert carrier_items(run) == pytest.approx({"speed_up_fuel": 100 * (1.5**3 * 21 - 31.5)})
+    assert run.legs.speed_knots.max() == pytest.approx(420 / 31.5)
 
 
 def test_a_long_delay_at_a_canal_is_sailed_round_too():
