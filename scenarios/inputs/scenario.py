@@ -203,7 +203,11 @@ class Disruption(Extended):
         places = ["canals"] if self.kind == "canal" else ["ports", "each_port"]
         places += ["canals"] * (self.kind in ("strike", "closure", "slowdown"))
         if stray := sorted(given - {*own, *places}):
-            raise ValueError(f"{stray[0]} has no effect on a {self.kind} disruption; remove it")
+            # Without its canals, it would hit every port.
+            fix = (
+                "make its kind closure, slowdown or canal" if stray[0] == "canals" else "remove it"
+            )
+            raise ValueError(f"{stray[0]} has no effect on a {self.kind} disruption; {fix}")
         if own and not given & set(own):
             raise ValueError(f"a {self.kind} disruption needs {' or '.join(own)}")
         is_avoidable = self.kind in ("strike", "closure", "rail-outage") or self.max_load_factor

@@ -61,6 +61,8 @@ class Hold:
         """Take ready cargo off the front of each queue, splitting the last. Returns the TEU."""
         loaded, log, steps = 0.0, self.log, self._steps
         for queue, legs, leave, room in loadings:
+            if not queue or queue[0][READY] > ready_by:
+                continue
             left, end = room, row + legs
             while queue and left > EPSILON:
                 ready, due, start, teu, step, ashore = queue[0]

@@ -9,6 +9,7 @@ from twin.setup.disruptions import WorkCalendar
 from twin.setup.network import ProForma, TimetabledCall
 
 _MOST_CHARTERED = 200
+_NUMBER = int | float
 _FIRST_ADDED = Situation._fields.index("ship")
 # The fields that only some decisions fill, on either side of those that say who asks.
 _BEFORE, _AFTER = (
@@ -84,7 +85,7 @@ class Decisions:
 
     def _number(self, decision: str, answer: float) -> float:
         """A NaN from a user's policy would corrupt the clock without a word."""
-        if not isinstance(answer, int | float) or math.isnan(answer):
+        if not isinstance(answer, _NUMBER) or math.isnan(answer):
             name = self._policy.name
             raise InputError(f"Policy '{name}': {decision} gave {answer!r}. Return a number.")
         return float(answer)
