@@ -56,7 +56,8 @@ def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 def with_setting(scenario: Scenario, setting: str, value: object) -> Scenario:
     """A copy with one dotted setting, such as `disruptions.strike.days`, changed."""
     source = f"scenario '{scenario.name}'"
-    data = table = scenario.model_dump(exclude_none=True)
+    # Terms that are all at their defaults are not dumped, but can be set.
+    data = table = {"charter": {}, "haulage": {}} | scenario.model_dump(exclude_none=True)
     *parents, last = setting.split(".")
     for key in parents:
         if not isinstance(table.get(key), dict):

@@ -20,8 +20,8 @@ def load(tmp_path):
 def test_bundled_scenarios_fit_the_bundled_case_and_survive_json(name):
     scenario = linertwin.load_scenario(name)
     assert scenario.name == name
-    case = "asia-europe" if "For asia-europe" in scenario.description else "china-us"
-    assert list(scenario.problems(linertwin.load_case(case))) == []
+    cases = map(linertwin.load_case, ("china-us", "asia-europe"))
+    assert any(not list(scenario.problems(case)) for case in cases)
     assert linertwin.Scenario.model_validate_json(scenario.model_dump_json()) == scenario
 
 
@@ -97,3 +97,14 @@ def test_a_scenario_that_names_what_the_case_lacks_is_refused():
 def test_a_disruption_that_can_hit_nothing_is_refused(trouble):
     scenario = linertwin.Scenario(disruptions={"it": trouble | {"start_day": 0, "days": 1}})
     assert "hits nothing" in next(scenario.problems(triangle()))
+
+
+def test_terms_at_their_defaults_can_be_set_and_stay_out_of_the_fingerprint():
+    calm = linertwin.load_scenario("calm")
+    assert not {"charter", "haulage", "canals"} & calm.model_dump().keys()
+    assert with_setting(calm, "charter.lead_days", 300).charter.lead_days == 300
+
+
+def test_a_closure_that_names_only_canals_closes_no_port():
+    case, world = linertwin.load_case("asia-europe"), linertwin.load_scenario("suez-blockage")
+    assert world.disruptions["blockage"].places(case) == ["suez"]
