@@ -65,15 +65,17 @@ class Changes(Search):
         return Candidate(phased(self._start.plan, self._floor.connection_margin_hours, False))
 
     def _timetables(self) -> None:
-        """Changing every route may lose what today's windows got right, so each is tried alone."""
+        """Changing every route may lose what today's windows got right, so they also join one by
+        one, while that gains."""
         today = self._start.plan
-        routes = frozenset(line.route for line in today.lines)
-        layouts = [
-            replace(layout, today=today, kept=kept)
-            for layout in self._layouts([today], thorough=True)
-            for kept in (frozenset[str](), *(routes - {route} for route in sorted(routes)))
-        ]
-        self._challenge(self._designed(layouts))
+        waiting = frozenset(line.route for line in today.lines)
+        layouts = [replace(x, today=today) for x in self._layouts([today], thorough=True)]
+        while waiting:
+            choices = [frozenset[str](), *(waiting - {route} for route in sorted(waiting))]
+            found = self._designed([replace(x, kept=kept) for x in layouts for kept in choices])
+            if not self._challenge(found) or not self.best.design:
+                return
+            waiting = self.best.design.layout.kept
 
     def _variants(self) -> None:
         today = self._start.plan

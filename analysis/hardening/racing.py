@@ -157,9 +157,9 @@ class Judge:
         return self._first([*holders, *field], holder, holder)
 
     def best_as_they_are(self, candidates: Sequence[Candidate]) -> Candidate:
-        """With no credit for what another timetable might do."""
+        """With no credit for what another timetable might do. The first wins a tie."""
         self.run_fully(candidates)
-        return self._first(candidates, None, None)
+        return self._first(candidates, candidates[0], None)
 
     def rank(self, candidate: Candidate, count: int, anchor: Candidate | None) -> Rank:
         """With an `anchor`, which is fully run, as if at the floor. With none, as it is."""

@@ -16,7 +16,8 @@ LOAD_FACTORS = (1.0, 0.95, 0.9, 0.85, 0.8, 0.7)
 _FIRST_GRID = ((0.0, 12.0, 24.0), (1.0, 0.95, 0.9))
 _MOST_STEPS = 6
 _TIME_VALUE_FACTORS = (0.25, 0.5, 2.0)
-_FEEDBACK_ROUNDS = 3
+# A round of feedback is dear, so it must gain this share to earn another.
+_FEEDBACK_ROUNDS, _WORTH_A_ROUND = 3, 0.003
 # Load limits are tuned for this many routes, those with the most capacity.
 _MOST_ROUTES = 6
 
@@ -56,7 +57,7 @@ class Redesign(Search):
         """A short search for another α, from what worked at the main one."""
         self.judge.run_fully([self._start])
         self._fit([self._start.plan, *(c.plan for c in self._solve([self._floor, *recipes]))])
-        self._settle()
+        self.settle()
 
     def _fit(self, fleets: Sequence[Plan]) -> bool:
         return self._challenge(self._designed(self._layouts(fleets)))
@@ -129,7 +130,9 @@ class Redesign(Search):
         """Solve again with the times that the twin measured, for as long as that helps."""
         for _ in range(_FEEDBACK_ROUNDS if self._alpha else 0):
             recipe = self.recipe.replace(expected=self._evidence.measure(self.best))
-            if not self._try([recipe, *self._nearby(recipe)]):
+            before = self.judge.score(self.best)
+            self._try([recipe, *self._nearby(recipe)])
+            if not self.judge.score(self.best) < before * (1 - _WORTH_A_ROUND):
                 return
 
     def _route_loads(self) -> None:

@@ -14,6 +14,7 @@ from scenarios.plans.plan import Plan
 MARGIN_HOURS = (0.0, 12.0, 24.0, 48.0)
 _FINER_MARGIN_HOURS = ((-18, -12, -6, 6, 12, 18), (-4, -2, 2, 4))
 _SETTLING_ROUNDS = 3
+SETTLING_REPLICATIONS = (_SETTLING_ROUNDS + 1) * REPLICATIONS
 # Each attempt at the floor aims a little above it, so as not to creep up to it.
 _OVERSHOOT = 0.001
 # The plan in reserve is above the floor by this many standard deviations of a replication.
@@ -29,26 +30,32 @@ Levers = dict[str, Callable[[], object]]
 class Search:
     """`best` is always a fully run candidate, so the search can be cut off at any time.
 
-    It is near the on-time floor, and the `closing` steps put it there.
+    It is near the on-time floor, and `settle` puts it there.
     """
 
     def __init__(self, judge: Judge, floor: Constraints, start: Candidate) -> None:
         self.judge, self.best = replace(judge, baseline=start), start
         self.reserve: Candidate | None = None
         self._evidence: Evidence = judge.evidence
+        self._understudy: Candidate | None = None
         self._former: list[Design] = []
         self._floor, self._start = floor, start
         self._usd_per_teu_hour = usd_per_teu_day(start.plan.case, judge.alpha) / 24
 
     @property
     def closing(self) -> list[Callable[[], None]]:
-        """The steps that follow the levers, even if time cut those short."""
-        return [self._trace_curve, self._settle]
+        """The steps between the levers and settling, even if time cut the levers short."""
+        return [self._trace_curve]
 
     @property
     def closing_replications(self) -> int:
         """About how many they take."""
-        return _CURVE_RUNGS * CURVE_REPLICATIONS + (_SETTLING_ROUNDS + 1) * REPLICATIONS
+        return _CURVE_RUNGS * CURVE_REPLICATIONS
+
+    @property
+    def _lead(self) -> Candidate:
+        """The leader; but while that has no design to vary, the best candidate that has."""
+        return self.best if self.best.design else self._understudy or self.best
 
     def _challenge(self, challengers: Sequence[Candidate]) -> bool:
         before, winner = self.best, self.judge.best(challengers, self.best)
@@ -56,6 +63,11 @@ class Search:
         if winner is not before and before.design:
             self._former.append(before.design)
         self.best = winner
+        if not winner.design:
+            designed = [c for c in (self._understudy, before, *challengers) if c and c.design]
+            self._understudy = min(
+                designed, key=lambda c: self.judge.rank(c, 1, winner), default=None
+            )
         return winner is not before
 
     def _briefs(self, *, thorough: bool, route: str | None = None) -> list[Brief]:
@@ -87,17 +99,20 @@ class Search:
 
     def _refit(self) -> None:
         """Survey the leader as it now runs, for longer, and with more ships a line or fewer."""
-        if not (design := self.best.design):
+        if not (design := self._lead.design):
             return
-        surveys = self._evidence.survey([(self.best.plan, x) for x in self._briefs(thorough=True)])
-        self._challenge(self._designed([replace(design.layout, survey=x) for x in surveys]))
+        surveys = self._evidence.survey([(self._lead.plan, x) for x in self._briefs(thorough=True)])
+        layout = design.layout
+        self._challenge(
+            self._designed([replace(layout, survey=layout.survey.updated(x)) for x in surveys])
+        )
 
     def _connections(self) -> None:
         """Try margins on a coarse grid, then finer ones round the winner's.
 
         Former leaders get another chance, as a poor connection may be all that they lost by.
         """
-        if not (design := self.best.design):
+        if not (design := self._lead.design):
             return
         others = [x for x in self._former if _fleet(x) != _fleet(design)][-_FORMER_LEADERS:]
         coarse = [
@@ -112,7 +127,7 @@ class Search:
         for steps in _FINER_MARGIN_HOURS:
             finer = [
                 replace(c.design, margin_hours=c.design.margin_hours + step)
-                for c, step in product([self.best, *centres], steps)
+                for c, step in product([self._lead, *centres], steps)
                 if c.design and c.design.margin_hours + step >= 0
             ]
             self._challenge(made(finer))
@@ -120,7 +135,7 @@ class Search:
 
     def _trace_curve(self) -> None:
         """Try the leader's fleet from its cheapest timetable to its most punctual."""
-        if not (design := self.best.design):
+        if not (design := self._lead.design):
             return
         # Evenly in the logarithm of the share missed, as the price climbs towards the top.
         most, least = (1.005 - design.layout.shares[end] for end in (0, -1))
@@ -128,9 +143,10 @@ class Search:
         rungs = made([replace(design, aim=1.005 - most * (least / most) ** x) for x in steps])
         self._evidence.run(rungs, self.judge.replications[:CURVE_REPLICATIONS])
 
-    def _settle(self) -> None:
+    def settle(self) -> None:
         """Move the leader to the floor, and keep the cheapest plan that is seen to meet that."""
-        judge, attempts = self.judge, [self.best]
+        judge, attempts = self.judge, [self._lead]
+        judge.run_fully(attempts)
         for _ in range(_SETTLING_ROUNDS):
             last = attempts[-1]
             if not last.design:
@@ -144,7 +160,7 @@ class Search:
                 break
             judge.run_fully(again)
             attempts += again
-        self.best = judge.best_as_they_are([self._start, *attempts])
+        self.best = judge.best_as_they_are([self._start, self.best, *attempts])
         self.best = judge.best_as_they_are([self.best, *self._rivals()])
         if design := self.best.design:
             gain = max(judge.lack(self.best, _RESERVE_DEVIATIONS), 2 * _OVERSHOOT)

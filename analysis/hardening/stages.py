@@ -25,6 +25,7 @@ from analysis.hardening.result import (
     PRO_FORMA,
     Index,
 )
+from analysis.hardening.search import SETTLING_REPLICATIONS
 from analysis.page_files import remove_page
 from optimiser.frontier.points import INDEX as FRONTIER_INDEX
 from optimiser.frontier.points import Frontier, load_frontier
@@ -195,14 +196,15 @@ def _search(
     began, share = time.monotonic(), 0.5 if along else 1.0
     for done, (lever, step) in enumerate(search.levers.items()):
         progress("Searching", done, len(search.levers) + 1)
-        is_whole = pull(step, search.closing_replications, share)
+        is_whole = pull(step, search.closing_replications + SETTLING_REPLICATIONS, share)
         if is_whole or search.best is not found.winner:
             note(lever)
         if not is_whole:
             break
     progress("Searching", len(search.levers), len(search.levers) + 1)
     for step in search.closing:
-        pull(step)
+        pull(step, SETTLING_REPLICATIONS)
+    pull(search.settle)
     note("settling on the floor")
     progress("Searching", len(search.levers) + 1, len(search.levers) + 1)
     found.rival, found.reserve, found.tried = search.rival, search.reserve, search.beside_the_best()

@@ -40,6 +40,7 @@ class Survey(Frozen):
     missed_calls: dict[str, float]
 
     def updated(self, other: "Survey") -> "Survey":
+        """With newer options. A line that is kept misses what it missed at first."""
         return Survey(
             options=self.options | other.options,
             missed_calls=other.missed_calls | self.missed_calls,
