@@ -78,9 +78,11 @@ def floor_sentence(on_time: OnTime) -> str:
         share_text(on_time.floor) if on_time.is_asked else f"{on_time.floor:.1%}".replace(".0", "")
     )
     made = f"{on_time.share:.1%} (95% interval {on_time.ci95_low:.1%} to {on_time.ci95_high:.1%})"
-    if on_time.share != on_time.baseline_share:
+    if is_changed := not math.isclose(on_time.share, on_time.baseline_share):
         made += f", against {on_time.baseline_share:.1%} before"
     can = share_text(math.floor(on_time.ci95_low * 1000 + 1e-9) / 1000)
+    if not on_time.floor or not (on_time.is_asked or is_changed):
+        return f"Of the plan’s calls, the share on time is {made}."
     if on_time.met:
         return f"The floor of {floor} on time is met: the plan makes {made}."
     if not on_time.out_of_reach:

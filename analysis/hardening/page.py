@@ -78,7 +78,7 @@ class Page:
         if promised and promised.out_of_reach:
             return f"{share_text(promised.floor)} on time is out of reach: this plan makes {made}"
         if share is None:
-            return f"Keep {self._before}: nothing better was confirmed, and {made} is on time"
+            return f"Keep {self._before}: nothing better was confirmed. Its calls are {made} on time"
         count = len(outcome.changes)
         subject = "The hardened plan" if not count else counted(count, "change")
         verb = ("cut" if share >= 0 else "raise") + "s" * (count < 2)
