@@ -31,6 +31,11 @@ def share_text(share: float) -> str:
     return f"{round(100 * share, 2):g}%"
 
 
+def weekly_usd(usd: float) -> str:
+    """Three figures are more than the runs can tell."""
+    return large(float(f"{usd:.3g}"))
+
+
 def findings(
     verdict: Verdict,
     winner: str,
@@ -40,7 +45,8 @@ def findings(
 ) -> Iterator[str]:
     batch, baseline, saved = verdict.batch, verdict.baseline, savings["unhardened"]
     runs, plans = batch.manifest["replications"], batch.plans
-    what = "realised " + cost_name(plans[winner].case, verdict.alpha, verdict.objective)
+    name = cost_name(plans[winner].case, verdict.alpha, verdict.objective)
+    what = f"realised {name}".replace("carrier’s cost", "cost to the carrier")
     setting = f"under {' and '.join(batch.scenarios)} with policy {batch.policies[0]}"
     before = "today’s fleet" if from_deployment else f"the best unhardened plan, {baseline},"
     improved, share = verdict.is_improvement(winner), verdict.shares(winner).mean()
@@ -104,7 +110,7 @@ def _change(change: Change, verdict: Verdict) -> str:
     if change.keeps_floor != verdict.keeps_floor(verdict.baseline):
         floor = f", which {'meets' if change.keeps_floor else 'does not secure'} the floor"
     return (
-        f"{change.change} Alone it {verb} {large(abs(change.saving_usd_per_week))} USD a week "
+        f"{change.change} Alone it {verb} {weekly_usd(abs(change.saving_usd_per_week))} USD a week "
         f"({_per_teu(verdict.saving(change.plan))}), with {change.on_time_share:.1%} of calls on "
         f"time{floor}."
     )

@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from analysis.figures import style
-from analysis.hardening.findings import cost_name, floor_sentence, share_text
+from analysis.hardening.findings import cost_name, floor_sentence, share_text, weekly_usd
 from analysis.hardening.promise import Promise
 from analysis.hardening.racing import usd_per_teu_day
 from analysis.hardening.result import Change, Hardening, Point, landmarks, stored_parts
@@ -25,7 +25,7 @@ from analysis.report.blocks import (
     browser_fonts,
     pictures,
 )
-from analysis.wording import counted, large, listed, number, percent
+from analysis.wording import counted, listed, number, percent
 
 # A point that is this much dearer than the dearest on the curve would flatten it.
 _OFF_THE_SCALE = 0.03
@@ -78,7 +78,9 @@ class Page:
         if promised and promised.out_of_reach:
             return f"{share_text(promised.floor)} on time is out of reach: this plan makes {made}"
         if share is None:
-            return f"Keep {self._before}: nothing better was confirmed. Its calls are {made} on time"
+            return (
+                f"Keep {self._before}: nothing better was confirmed. Its calls are {made} on time"
+            )
         count = len(outcome.changes)
         subject = "The hardened plan" if not count else counted(count, "change")
         verb = ("cut" if share >= 0 else "raise") + "s" * (count < 2)
@@ -118,17 +120,17 @@ class Page:
         low, high = (low, high) if usd >= 0 else (-high, -low)
         yield KeyFigure(
             f"{'Saving' if usd >= 0 else 'Added cost'}, USD a week",
-            large(abs(usd)),
-            f"95% interval {large(low)} to {large(high)}",
+            weekly_usd(abs(usd)),
+            f"95% interval {weekly_usd(low)} to {weekly_usd(high)}",
         )
         was = percent(made.baseline_share, 1)
         yield KeyFigure("Calls on time", percent(made.share, 1), f"was {was}; {floor}")
         days = number(verdict.added(name, "days_per_teu"), 1, signed=True)
-        yield KeyFigure(
-            "Carrier’s cost, USD a week",
-            _signed(verdict.added_carrier_usd_per_week(name)),
-            f"transit time {days} days",
-        )
+        if self._day_usd:
+            usd = verdict.added_carrier_usd_per_week(name)
+            yield KeyFigure("Carrier’s cost, USD a week", _signed(usd), f"transit time {days} days")
+        else:
+            yield KeyFigure("Transit time, days", days, "not counted in the saving")
         tonnes = verdict.added(name, "co2_tonnes")
         usual = verdict.values(self._baseline.name, "co2_tonnes").mean()
         yield KeyFigure(
@@ -191,8 +193,8 @@ class Page:
         if not (changes := self._outcome.changes):
             return
         yield Text(
-            f"Each row is today’s fleet with that one change. The saving is in {self._what}. The "
-            "changes need not add up to the whole, because their connections depend on each other. "
+            f"Each row is today’s fleet with that one change. The saving is in the {self._what}. "
+            "The changes need not add up to the whole, because their connections depend on each other. "
             "The folder changes/ has each as a plan and a pro forma."
         )
         rows: list[list[Cell | str]] = [
@@ -219,11 +221,15 @@ class Page:
         if len(best := landmarks(self._outcome.curve, self._plan.name)) < 2:
             return
         yield Text(
-            "No plan that was tried is both cheaper and more punctual than one of these, but "
-            "perhaps the plan to run, in bold. Those "
-            "that did not run on fresh seeds are rough: each is placed by how it differed from the "
-            "hardened plan in the search. To have one confirmed, give its share as --on-time."
+            "These are the cheapest plans tried for their punctuality, with the plan to run in "
+            "bold. Those that did not run on fresh seeds are rough: each is placed by how it "
+            "differed from the winner in the search. To confirm one, give its share as --on-time."
         )
+        if self._day_usd != self._plan.case.settings.value_of_time_usd_per_teu_day:
+            yield Text(
+                "The sections from Findings on rank plans by generalised cost at the case’s own "
+                "value of time, which is not what this search was asked to lower."
+            )
         teu, least = self._plan.case.demand_teu, min(x.usd_per_teu for x in best)
         rows: list[list[Cell | str]] = [
             [
@@ -263,13 +269,13 @@ class Page:
 def _alone(change: Change) -> str:
     usd = change.saving_usd_per_week or 0.0
     return (
-        f"Alone: {'saves' if usd >= 0 else 'costs'} {large(abs(usd))} USD a week, "
+        f"Alone: {'saves' if usd >= 0 else 'costs'} {weekly_usd(abs(usd))} USD a week, "
         f"{percent(change.on_time_share, 1)} on time."
     )
 
 
 def _signed(usd: float | None) -> str:
-    return "–" if usd is None else "+" * (usd >= 0.5) + large(usd)
+    return "–" if usd is None else "+" * (usd >= 0.5) + weekly_usd(usd)
 
 
 def _figure(value: float | None, decimals: int = 1, signed: bool = False) -> str:

@@ -89,7 +89,7 @@ def test_for_its_own_cost_a_carrier_adds_a_ship_and_slows_down(today):
     ]
     assert found.changes.saving_usd_per_week[0] == pytest.approx(13_920)
     assert found.changes.added_carrier_usd_per_week[0] == pytest.approx(-13_920)
-    assert "carrier’s cost" in found.findings[0]
+    assert "cost to the carrier" in found.findings[0]
 
     scarce = linertwin.harden(
         network(available=2), scenarios="calm", deployment=today, alpha=0, **QUICK
