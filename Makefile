@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.product
 	$(BIN)/linertwin study --out demo \
 		--constraints baseline --constraints co2-cap --constraints west-coast-delay \
-		--alpha 0 --alpha 0.5 --alpha 0.7 --alpha 0.9 --alpha 1 --replications 8
+		--alpha 0 --alpha 0.5 --alpha 0.9 --alpha 1 --replications 6
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2
