@@ -93,7 +93,7 @@ def scenario_name(scenario: Scenario, name: str | None = None) -> str:
         return f"{name} conditions"
     if not re.fullmatch(r"[a-z]+(-[a-z0-9]+)+", name):
         return name
-    described = set(re.findall(r"\w+", scenario.description))
+    described = set(re.findall(r"[\w-]+", scenario.description))
 
     def proper(word: str) -> str:
         forms = (word, word.capitalize(), word.upper(), word.capitalize() + "s")

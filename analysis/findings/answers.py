@@ -29,7 +29,7 @@ from twin.results.disruption_bill import CARGO, CARRIER, SPILLED
 Question = Literal["sweep", "choice", "stress", "promise"]
 # A label, a value and a note.
 Shown = tuple[str, str, str]
-_MOST_WARNINGS = 3
+_MOST_WARNINGS, _WIDE_GAP = 3, 0.01
 
 
 class Said(NamedTuple):
@@ -113,6 +113,11 @@ def _choice(outcomes: Outcomes, ranking: Ranking) -> Said:
     if leader.doubt and (sound := next((x for x in ranking.ranked if not x.doubt), None)):
         more = percent(sound.less(leader).value / leader.realised().value, 1)
         warnings[0] += f" The best with no such fault is {sound.called.phrase}, at {more} more."
+    if plan.status not in ("optimal", "edited") and (plan.gap or 0) > _WIDE_GAP:
+        warnings.append(
+            f"The solver stopped early: on paper, a plan may exist that is {percent(plan.gap or 0)} "
+            "better."
+        )
     return Said(headline, detail, figures, warnings)
 
 
@@ -171,9 +176,9 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
     basis = "a week’s, after the first half-year" if weekly else what_is_billed(scenario, weeks)
     detail = (
         f"This is {hit.called.phrase} with the policy {hit.setting.policy}, against the same runs "
-        f"undisrupted. The bill is {basis}."
-        + f" The carrier pays most for {listed(items)}{savings}."
-        * bool(items)
+        f"undisrupted."
+        + f" The bill is {basis}." * (basis != "in total")
+        + f" The carrier pays most for {listed(items)}{savings}." * bool(items)
     )
     bills = [f"{outcomes.title(x.setting)}, {_bill(outcomes, x)}" for x in milder[:2]]
     bills += [

@@ -48,7 +48,7 @@ def test_twins_still_get_names_of_their_own():
     [
         ("normal", "normal conditions"),
         ("west-coast-strike", "West Coast strike"),
-        ("red-sea", "Red Sea"),
+        ("north-europe-strike", "North Europe strike"),
         ("random-strikes", "random strikes"),
     ],
 )
