@@ -45,6 +45,13 @@ def has_examples(page):
     return any("linertwin" in text for _, text in blocks(page, "sh", "python"))
 
 
+def as_kept(word, folder):
+    """LINERLIB's result logs are found by name, as a copy may keep them all in one folder."""
+    if word.startswith("LINERLIB/results/"):
+        return str(next((folder / "LINERLIB").rglob(word.rsplit("/", 1)[1])))
+    return word
+
+
 @pytest.fixture
 def small(tmp_path, monkeypatch):
     def shrunk(verb, settings):
@@ -83,7 +90,7 @@ def test_a_pages_commands_and_code_run_in_order(page, tmp_path):
             elif line.startswith("rm "):
                 (tmp_path / line.split()[1]).unlink()
             elif line.startswith("linertwin "):
-                words = shlex.split(line, comments=True)[1:]
+                words = [as_kept(word, tmp_path) for word in shlex.split(line, comments=True)[1:]]
                 done = CliRunner().invoke(build_app(), words, catch_exceptions=False)
                 assert done.exit_code == 0, f"{line}\n{done.output}"
                 ran += 1

@@ -83,9 +83,12 @@ class Search:
         distinct = {plan.fingerprint: plan for plan in reversed(fleets)}
         questions = list(product(reversed(distinct.values()), self._briefs(thorough=thorough)))
         # The slack in a recipe has done its job, which was to choose the fleet.
-        slack = self._floor.slack_hours_per_call
+        floors = {
+            "slack_hours_per_call": self._floor.slack_hours_per_call,
+            "min_carried_teu": self._floor.min_carried_teu,
+        }
         return [
-            Layout(fleet, survey, fleet.constraints.replace(slack_hours_per_call=slack))
+            Layout(fleet, survey, fleet.constraints.replace(**floors))
             for (fleet, _), survey in zip(questions, self._evidence.survey(questions), strict=True)
         ]
 

@@ -49,6 +49,7 @@ def test_twins_still_get_names_of_their_own():
         ("normal", "normal conditions"),
         ("west-coast-strike", "West Coast strike"),
         ("north-europe-strike", "North Europe strike"),
+        ("red-sea", "Red Sea"),
         ("random-strikes", "random strikes"),
     ],
 )

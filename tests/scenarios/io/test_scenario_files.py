@@ -2,6 +2,7 @@ import pytest
 
 import linertwin
 from scenarios.io.bundled import bundled
+from scenarios.io.scenario_files import with_setting
 from tests.support.cases import triangle
 
 STRIKE = '[disruptions.a]\nkind = "strike"\n'

@@ -136,7 +136,7 @@ def test_runs_with_no_figure_are_counted_and_flagged():
 def test_rare_disasters_are_said_to_make_the_interval_doubtful():
     rare = {"strike": {"kind": "strike", "per_year": 0.3, "days": 60}}
     skewed = small_batch(scenarios=CHOPPY.replace(disruptions=rare), replications=30)
-    assert any("a few extreme runs" in note for note in skewed.notes)
+    assert any("A few extreme runs" in note for note in skewed.notes)
 
 
 def test_precision_stops_each_scenario_at_the_first_look_that_reaches_it(tmp_path):
