@@ -24,6 +24,7 @@ def test_a_frontier_and_its_plans():
     )
 
 
+@pytest.mark.slow
 def test_a_study_and_its_batch(tmp_path):
     batch = linertwin.load_batch(V1 / "study" / "batch")
     assert (len(batch.runs), list(batch.scenarios)) == (4, ["normal"])

@@ -31,6 +31,7 @@ def contents(folder):
     return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
 
 
+@pytest.mark.slow
 def test_the_command_writes_everything_and_its_recorded_command_repeats_it(cli, tmp_path):
     linertwin.init(tmp_path / "my case", source=triangle())
     (tmp_path / "today.csv").write_text("route,vessel,ships_per_line\nocean,slow,3\ninland,train,1")
@@ -52,6 +53,7 @@ def test_the_command_writes_everything_and_its_recorded_command_repeats_it(cli, 
     assert found.report.read_bytes() == page
 
 
+@pytest.mark.slow
 def test_a_study_is_extended_without_planning_again(study, monkeypatch):
     first = study()
     monkeypatch.setattr(planning, "frontier", None)
@@ -62,6 +64,7 @@ def test_a_study_is_extended_without_planning_again(study, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_goes_on_and_cannot_be_read_meanwhile(study, tmp_path):
     def ctrl_c(stage, done, total):
         if stage == "Replications" and done:
@@ -75,6 +78,7 @@ def test_an_interrupted_study_goes_on_and_cannot_be_read_meanwhile(study, tmp_pa
     pd.testing.assert_frame_equal(resumed, study(overwrite=True).table)
 
 
+@pytest.mark.slow
 def test_other_inputs_are_refused_and_nothing_is_lost(study, tmp_path):
     study()
     before = contents(tmp_path)
@@ -102,6 +106,7 @@ def test_an_edited_policy_is_refused_and_the_study_stays_whole(study, tmp_path):
     assert len(linertwin.load_study(tmp_path / "out").batch.runs) == 4
 
 
+@pytest.mark.slow
 def test_a_second_writer_is_refused_and_discarded_tables_do_not_linger(study, tmp_path):
     stages = set()
 

@@ -67,6 +67,7 @@ def test_a_plan_takes_the_name_of_its_file(tmp_path, file, name):
     assert json.loads(done.stdout)["name"] == linertwin.load_plan(out).name == name
 
 
+@pytest.mark.slow
 def test_doubts_about_a_case_and_the_basis_of_its_figures_are_said_plainly(cli, tmp_path):
     demand = [*TRIANGLE["demand"][::2], TRIANGLE["demand"][1] | {"rejection_usd_per_teu": 1}]
     linertwin.init(tmp_path / "case", source=triangle(demand=demand))

@@ -111,6 +111,7 @@ def test_a_plan_that_rightly_carries_nothing_is_optimal():
     assert (plan.status, plan.lines, plan.objective) == ("optimal", (), 0)
 
 
+@pytest.mark.slow
 def test_a_cap_out_of_reach_exits_with_the_lowest_co2(cli):
     assert "the lowest reachable CO₂ is 195,171 t" in cli("plan", "--co2-cap", 1e5, code=3).stderr
 
@@ -131,6 +132,7 @@ def test_a_start_that_the_constraints_forbid_is_not_used():
         assert plan.lines[0].vessel == "slow"
 
 
+@pytest.mark.slow
 def test_a_time_limit_keeps_a_plan_with_its_true_gap(monkeypatch):
     monkeypatch.setattr("optimiser.model.budget._GRACE_SECONDS", 600)  # however slow the machine
     plan = linertwin.plan(alpha=0.5, time_limit=0)
@@ -230,6 +232,7 @@ def test_an_exported_model_has_the_plans_optimum(tmp_path, suffix):
         linertwin.plan(random_case(2), export=path)
 
 
+@pytest.mark.slow
 @needs_glpk
 @pytest.mark.parametrize("alpha", [0, 0.5, 1])
 def test_another_solver_reaches_the_same_plan(alpha):
@@ -270,6 +273,7 @@ def test_bad_options_are_refused(options, words):
         linertwin.plan(triangle(), **options)
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_plan_and_never_over_one(cli, tmp_path):
     printed = json.loads(cli("plan", "--alpha", 0.9, "--out", "p.json", "--json").stdout)
     assert printed["objective"] == pytest.approx(linertwin.load_plan(tmp_path / "p.json").objective)
@@ -292,6 +296,7 @@ PUBLISHED = {
 }
 
 
+@pytest.mark.slow
 @needs(LINERLIB)
 @pytest.mark.parametrize("instance", PUBLISHED)
 def test_linerlib_deployments_give_their_published_costs(tmp_path, instance):

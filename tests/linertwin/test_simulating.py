@@ -14,6 +14,7 @@ def plan_file(tmp_path):
     linertwin.plan(triangle(), alpha=0).save(tmp_path / "plan.json")
 
 
+@pytest.mark.slow
 def test_json_holds_the_figures_and_the_folder_repeats_the_run(cli, tmp_path):
     words = ["--set", "everyday.entry_wait.mean_hours=12", "--seed", "7", "--out", "run", "--calls"]
     printed = json.loads(cli("simulate", "plan.json", *words, "--json").stdout)
@@ -28,6 +29,7 @@ def test_json_holds_the_figures_and_the_folder_repeats_the_run(cli, tmp_path):
     assert "not empty" in cli("simulate", "plan.json", *words, code=2).stderr
 
 
+@pytest.mark.slow
 def test_instability_and_leaking_are_said_beside_the_mean(cli, tmp_path):
     (tmp_path / "patient.toml").write_text(
         '[everyday.entry_wait]\ndistribution = "fixed"\nmean_hours = 1'
@@ -39,6 +41,7 @@ def test_instability_and_leaking_are_said_beside_the_mean(cli, tmp_path):
     assert "depends on the horizon" in shown.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

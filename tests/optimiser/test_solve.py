@@ -120,6 +120,7 @@ def random_constraints(seed):
     return Constraints(**dict(rng.sample(sorted(settings.items()), seed % 4)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_the_grouped_form_and_the_papers_reach_the_same_optimum(seed):
     case, constraints = random_case(seed, optional_demand=seed % 3 == 0), random_constraints(seed)
@@ -134,6 +135,7 @@ def test_the_grouped_form_and_the_papers_reach_the_same_optimum(seed):
     assert rough.objective * 0.8 <= rough.bound <= oracle * (1 + 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("alpha", [0, 0.6, 1])
 def test_highs_finishes_what_the_ordered_branching_leaves(monkeypatch, seed, alpha):
@@ -169,6 +171,7 @@ def test_china_us_needs_two_commodities():
     assert len(commodities(linertwin.load_case())) == 2
 
 
+@pytest.mark.slow
 def test_the_benchmark_plan_burns_the_papers_fuel():
     plan = linertwin.plan(alpha=0.9, gap=0.00001)
     assert (round(plan.fuel_cost), round(plan.co2_tonnes)) == (49_830_642, 366_824)
@@ -183,6 +186,7 @@ def test_the_benchmark_plan_burns_the_papers_fuel():
 
 
 # The bounds and best values of an earlier, separate implementation.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("constraints", "alpha", "bound", "best_known"),
     [

@@ -116,6 +116,7 @@ def test_the_calm_identity_holds_under_every_policy(seed):
         check_calm_identity(random_plan(seed), policy, weeks=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_cargo_capacity_berths_and_closures_are_respected(seed):
     rng, plan = random.Random(seed), random_plan(seed % 12)

@@ -13,6 +13,7 @@ def benchmark():
     return linertwin.plan(alpha=0.9, gap=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["hold", "recover"])
 def test_the_benchmark_plan_holds_the_calm_identity(benchmark, policy):
     run = check_calm_identity(benchmark, policy)
@@ -20,6 +21,7 @@ def test_the_benchmark_plan_holds_the_calm_identity(benchmark, policy):
     assert run.days_per_teu > benchmark.days_per_teu + 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("constraints", ["co2-cap", "west-coast-delay"])
 @pytest.mark.parametrize("alpha", [0.1, 0.8])
 def test_other_plans_hold_the_calm_identity(constraints, alpha):
@@ -36,6 +38,7 @@ def test_the_benchmark_plan_is_stable_in_calm_and_unstable_in_a_normal_year(benc
 OF_ASIA_EUROPE = {"suez-blockage", "red-sea", "north-europe-strike"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", sorted(set(bundled("scenarios")) - {"calm", "normal"} - OF_ASIA_EUROPE)
 )
@@ -47,12 +50,14 @@ def test_every_bundled_trouble_costs_time_and_breaks_no_rule(benchmark, name):
     assert run.days_per_teu > linertwin.simulate(benchmark, "normal", weeks=16).days_per_teu
 
 
+@pytest.mark.slow
 def test_a_plan_that_expected_the_delay_meets_nothing_more():
     plan = linertwin.plan(alpha=0.9, constraints="west-coast-delay", gap=0.02)
     met, normal = (linertwin.simulate(plan, s, weeks=8) for s in ("west-coast-delay", "normal"))
     assert met.days_per_teu == normal.days_per_teu
 
 
+@pytest.mark.slow
 @needs(LINERLIB)
 @pytest.mark.parametrize("instance", ["Baltic", "WAF", "Pacific", "WorldSmall"])
 def test_linerlib_networks_hold_the_calm_identity(instance, tmp_path):

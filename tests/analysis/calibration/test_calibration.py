@@ -121,6 +121,7 @@ def fit(log, tmp_path, **options):
     return linertwin.calibrate(log, **given | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distribution", ["empirical", "exponential"])
 def test_known_waits_are_recovered_and_a_change_shows_as_an_error(log, tmp_path, distribution):
     result = fit(log, tmp_path, wait="wait", distribution=distribution)
@@ -133,12 +134,14 @@ def test_known_waits_are_recovered_and_a_change_shows_as_an_error(log, tmp_path,
     assert result.plot_file.read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_refitting_changes_the_scenario_but_not_the_test(log, tmp_path):
     result = fit(log, tmp_path, wait="wait", distribution="gamma", refit=True)
     assert result.scenario.ports["B"].entry_wait.mean_hours == pytest.approx(9, rel=0.06)
     assert result.held_out["predicted_mean_hours"][1] == pytest.approx(6, rel=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("basis", "mean", "sd"),
     [({"moves": "moves"}, 1, 0.1), ({"planned": "planned"}, 1.25, 0.125), ({}, 1, 0.49)],
@@ -173,6 +176,7 @@ def test_an_empirical_fit_keeps_the_mean_of_a_long_tail():
     assert slice_means(sample).mean() == pytest.approx(sample.mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -191,6 +195,7 @@ def test_a_wrong_request_writes_nothing(log, tmp_path, options, words):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @needs(PANAMA)
 def test_the_panama_figures_agree_with_a_direct_count(cli):
     options = "--port port_name --date anchoring_in --wait waiting_time --blank-wait zero "

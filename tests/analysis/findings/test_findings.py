@@ -54,6 +54,7 @@ def unquoted(text):
     return text.replace("“", "").replace("”", "").replace("normal conditions", "normal")
 
 
+@pytest.mark.slow
 def test_pairing_separates_plans_whose_own_intervals_overlap(batch):
     costs = {"a": shocked(1100, (1, -1, 1, -1)), "b": shocked(1000), "c": shocked(1200)}
     executed = said(staged(batch, costs))[1]
@@ -289,6 +290,7 @@ def billed(swept, *shares):
     return replace(swept, runs=swept.runs.assign(disruption_carrier_usd=bills)), day_usd
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shares", "verdict"),
     [

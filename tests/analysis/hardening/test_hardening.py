@@ -33,6 +33,7 @@ def no_page(monkeypatch):
     monkeypatch.setattr("linertwin._api.reports.report", lambda *arguments, **options: None)
 
 
+@pytest.mark.slow
 def test_it_does_as_well_as_every_plan_written_out_for_a_small_case():
     # Nothing is random, so one run gives a candidate's true worth. The candidates are written out
     # here, without the optimiser: each type, fleet, placement of slack and hour of the train.
@@ -66,6 +67,7 @@ def test_phases_make_the_train_meet_the_ship():
     assert 24 * days["C"] == pytest.approx(190 + 6 + 84)
 
 
+@pytest.mark.slow
 def test_it_says_so_when_nothing_is_better():
     # With no value on time, no buffer can earn back its cost in a calm world.
     case = triangle(settings={"name": "patient", "value_of_time_usd_per_teu_day": 0})
@@ -76,6 +78,7 @@ def test_it_says_so_when_nothing_is_better():
     assert found.pairs == {}
 
 
+@pytest.mark.slow
 def test_the_cheapest_uniform_buffer_is_the_rival_even_if_it_is_unstable(monkeypatch):
     def uniform_days(found):
         return found.confirmation.runs.query("plan == 'uniform-buffer'").days_per_teu.tolist()
@@ -92,6 +95,7 @@ def test_the_cheapest_uniform_buffer_is_the_rival_even_if_it_is_unstable(monkeyp
     assert uniform_days(wary) == uniform_days(usual) != []
 
 
+@pytest.mark.slow
 def test_a_co2_cap_holds_for_realised_emissions():
     # The slow ships plan 900 t. Two of them, kept waiting, speed up and emit far more.
     cap = linertwin.Constraints(name="cap", co2_cap_tonnes=950)
@@ -103,6 +107,7 @@ def test_a_co2_cap_holds_for_realised_emissions():
     assert any("unhardened plan’s realised CO₂" in sentence for sentence in found.findings)
 
 
+@pytest.mark.slow
 def test_rejecting_cargo_cannot_pass_for_an_improvement():
     # Rejection is nearly free here, and an emptier ship would keep far better time.
     settings = TRIANGLE["settings"] | {"rejected_days": 12}
@@ -114,6 +119,7 @@ def test_rejecting_cargo_cannot_pass_for_an_improvement():
     assert found.plan.constraints.min_carried_teu == pytest.approx(carried)
 
 
+@pytest.mark.slow
 def test_a_whole_frontier_over_two_scenarios(tmp_path):
     options = QUICK | {"weeks": 8, "frontier": True, "out": tmp_path}
     found = linertwin.harden(triangle(), scenarios=["calm", WAITS], **options)
@@ -122,6 +128,7 @@ def test_a_whole_frontier_over_two_scenarios(tmp_path):
     assert stored == set(found.pairs.values())
 
 
+@pytest.mark.slow
 def test_a_time_limit_cuts_the_search_short_and_a_longer_one_goes_on(tmp_path):
     options = QUICK | {"scenarios": WAITS, "out": tmp_path}
     short = linertwin.harden(triangle(), time_limit=0.01, **options)
@@ -140,6 +147,7 @@ def test_a_time_limit_cuts_the_search_short_and_a_longer_one_goes_on(tmp_path):
     assert (more.plan, more.confirmation.manifest["replications"]) == (winner, 3)
 
 
+@pytest.mark.slow
 def test_solves_that_a_short_limit_stopped_are_done_again_under_a_longer(tmp_path, monkeypatch):
     """Kept, they would leave a weak baseline, and a saving that is too large."""
 
@@ -189,6 +197,7 @@ def test_a_frontiers_plan_is_kept_only_if_fresh_seeds_confirm_it(tmp_path):
     assert {path.stem for path in (tmp_path / "plans").iterdir()} == {cheap.name, fast.name}
 
 
+@pytest.mark.slow
 def test_a_killed_search_resumes_to_the_same_plan(tmp_path, cli):
     linertwin.init(tmp_path / "case", source=triangle())
     world = tmp_path / "world.toml"

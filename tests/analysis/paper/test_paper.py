@@ -60,6 +60,7 @@ def test_the_verdict_follows_its_rule():
     assert comparison.verdict(math.nan, 100, rests_on_fit=False) == "different"
 
 
+@pytest.mark.slow
 def test_the_command_writes_its_folder_on_a_small_case(tmp_path, monkeypatch):
     linertwin.init(tmp_path / "case", source=triangle())
     (tmp_path / "delay.toml").write_text("entry_hours = { B = 100 }")

@@ -103,6 +103,7 @@ def test_a_plan_serves_a_capped_set_only_within_the_cap():
     assert point.plan.co2_tonnes == pytest.approx(900)
 
 
+@pytest.mark.slow
 def test_the_frontier_is_the_same_for_any_number_of_workers():
     options = {"alphas": [0, 0.5, 1], "time_steps": 2, "co2_steps": 1, "gap": 0.001}
     one, two = (frontier(random_case(3), workers=count, **options) for count in (1, 2))
@@ -130,6 +131,7 @@ def test_where_optima_tie_the_frontier_does_not_depend_on_which_solve_ends_first
         assert swept.plans_of(limits)[-1].lines[0].vessel == "slow"
 
 
+@pytest.mark.slow
 def test_a_long_solve_tells_how_it_is_doing_from_any_worker(monkeypatch):
     def answer(task, settings, start, solve=sweep._answer):
         tell((task.label, "gap 9%"))
@@ -211,6 +213,7 @@ def test_bad_options_are_refused(options):
         frontier(triangle(), **options)
 
 
+@pytest.mark.slow
 def test_the_command_lists_every_alpha_of_every_set(cli, tmp_path):
     (tmp_path / "gone.toml").write_text('closed_ports = ["SHA"]')
     sets = ["--constraints", "gone.toml", "--constraints", "baseline"]

@@ -286,6 +286,7 @@ def test_an_extra_column_is_mentioned_unless_marked(folder):
         load_case(folder)
 
 
+@pytest.mark.slow
 def test_a_table_beyond_the_limit_is_refused_before_its_cells_are_read(folder):
     rows = "SHA,SEA,wrong\n" * (MAX_ROWS["demand"] + 1)
     (folder / "demand.csv").write_text(f"origin,destination,teu_per_week\n{rows}")
@@ -330,6 +331,7 @@ def test_a_workbook_may_be_untidy(workbook):
     assert load_case(workbook) == CHINA_US
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "words"),
     [
@@ -388,6 +390,7 @@ def test_a_calculated_formula_gives_its_value(workbook, tmp_path):
     assert load_case(saved) == CHINA_US
 
 
+@pytest.mark.slow
 def test_what_is_not_a_case_is_refused(workbook, tmp_path):
     assert "is not a case" in refusal(tmp_path)
     change_workbook(workbook, lambda book: book.remove(book["settings"]))
@@ -397,6 +400,7 @@ def test_what_is_not_a_case_is_refused(workbook, tmp_path):
     assert "Save it as .xlsx" in refusal(workbook.rename(tmp_path / "old.xls"))
 
 
+@pytest.mark.slow
 def test_china_us_gives_the_same_plan_from_a_workbook(workbook):
     plans = [linertwin.plan(case, alpha=0.9, gap=0.02) for case in ("china-us", workbook)]
     assert plans[0].case == plans[1].case

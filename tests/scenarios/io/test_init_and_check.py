@@ -25,6 +25,7 @@ def renamed(case, **names):
     return Case.model_validate_json(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mine", "mine.xlsx"])
 def test_the_starter_checks_plans_and_runs(cli, tmp_path, name):
     files = json.loads(cli("init", name, "--json").stdout)["files"]

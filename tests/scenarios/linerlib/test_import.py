@@ -222,6 +222,7 @@ def imported(instance, out, **options):
     )
 
 
+@pytest.mark.slow
 @needs_linerlib
 @pytest.mark.parametrize("instance", PUBLISHED)
 def test_published_costs_are_reproduced(instance, tmp_path):
@@ -231,6 +232,7 @@ def test_published_costs_are_reproduced(instance, tmp_path):
     assert len(written.warnings) == (instance == "WorldSmall")
 
 
+@pytest.mark.slow
 @needs_linerlib
 def test_worldsmalls_corrected_demand_can_be_chosen(tmp_path):
     written = imported("WorldSmall", tmp_path, demand="Demand_WorldSmall_Fixed_Sep.csv")

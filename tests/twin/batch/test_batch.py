@@ -40,6 +40,7 @@ def alone():
     return [twin.run(5, replication) for replication in range(8)]
 
 
+@pytest.mark.slow
 def test_the_summary_is_that_of_the_runs_made_one_by_one(both, alone):
     days = [run.days_per_teu for run in alone]
     assert len(set(days)) == 8
@@ -104,6 +105,7 @@ def test_plans_and_policies_are_paired_run_by_run(both):
         both.paired("cheep")
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_known_mean_of_booked_cargo():
     # 1,000 TEU a week times a factor whose mean is 0.9. Three standard errors either side.
     booked = small_batch(replications=400, weeks=1).runs["booked_teu"].to_numpy()
@@ -111,6 +113,7 @@ def test_intervals_cover_the_known_mean_of_booked_cargo():
     assert np.mean(covered) == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 200))
 
 
+@pytest.mark.slow
 def test_a_sweep_varies_the_scenarios_that_have_the_setting():
     swept = small_batch(scenarios=[CHOPPY, STRIKE], sweep={DAYS: np.array([3, 10])})
     assert list(swept.scenarios) == ["choppy", "strike, days=3", "strike, days=10"]
@@ -133,12 +136,14 @@ def test_runs_with_no_figure_are_counted_and_flagged():
     assert any("In 2 of 2 runs some cargo never arrived" in note for note in stuck.notes)
 
 
+@pytest.mark.slow
 def test_rare_disasters_are_said_to_make_the_interval_doubtful():
     rare = {"strike": {"kind": "strike", "per_year": 0.3, "days": 60}}
     skewed = small_batch(scenarios=CHOPPY.replace(disruptions=rare), replications=30)
     assert any("A few extreme runs" in note for note in skewed.notes)
 
 
+@pytest.mark.slow
 def test_precision_stops_each_scenario_at_the_first_look_that_reaches_it(tmp_path):
     options = {"scenarios": ["calm", CHOPPY], "precision": 0.04, "out": tmp_path}
     short = small_batch(replications=FEWEST_FOR_SPREAD, **options)
@@ -206,6 +211,7 @@ def test_bad_input_is_refused_before_the_folder_is_made(tmp_path, options, messa
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_command_prints_json_and_its_manifest_repeats_it(cli, tmp_path):
     for name in ("cheap", "fast"):
         small_plan(name).save(tmp_path / "plans" / f"{name}.json")
@@ -258,6 +264,7 @@ asyncio.run(cell())
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["script", "cell"])
 def test_a_policy_of_ones_own_runs_on_workers_with_no_main_guard(tmp_path, form):
     small_plan().save(tmp_path / "plan.json")

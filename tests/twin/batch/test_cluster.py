@@ -39,6 +39,7 @@ def dask(tmp_path):
         yield start
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_result_through_the_loss_of_its_parts(dask, tmp_path, monkeypatch):
     scheduler = dask("scheduler", "scheduler", "--port", "0", "--scheduler-file", "address.json")
     file = tmp_path / "scheduler" / "address.json"
@@ -77,6 +78,7 @@ def test_a_cluster_gives_the_same_result_through_the_loss_of_its_parts(dask, tmp
     assert_same(small_batch(replications=70, out=tmp_path / "out"), small_batch(replications=70))
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as reserved:
@@ -87,6 +89,7 @@ def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_malformed_address_gets_one_message(cli, tmp_path):
     small_plan().save(tmp_path / "plan.json")
     command = "batch plan.json --scenario calm --replications 1 --out out --scheduler"

@@ -66,6 +66,7 @@ def test_a_policy_changes_with_whatever_it_uses_and_with_nothing_else(place, cod
     assert one == again != other
 
 
+@pytest.mark.slow
 def test_the_fingerprint_is_the_same_in_another_process():
     parts = {"value": VALUES[2].replace("N", "1"), "setting": "lambda: 1"}
     show = "\nfrom twin.batch.policy_code import *\nprint(policy_fingerprint(Mine()))"

@@ -96,6 +96,7 @@ def assert_resumes(folder, undisturbed, ran):
     assert not list(folder.rglob("*.partial*"))
 
 
+@pytest.mark.slow
 @posix
 def test_a_killed_batch_resumes_and_a_second_writer_is_refused(tmp_path, undisturbed, ran):
     with under_way(tmp_path) as (process, workers):
@@ -110,6 +111,7 @@ def test_a_killed_batch_resumes_and_a_second_writer_is_refused(tmp_path, undistu
     assert_resumes(tmp_path / "out", undisturbed, ran)
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_ends_a_batch_in_words_and_it_resumes(tmp_path, undisturbed, ran):
     with under_way(tmp_path) as (process, _):
@@ -123,6 +125,7 @@ def test_ctrl_c_ends_a_batch_in_words_and_it_resumes(tmp_path, undisturbed, ran)
     assert_resumes(tmp_path / "out", undisturbed, ran)
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_same_result_even_if_one_is_killed(tmp_path, undisturbed):
     killed = []
 
@@ -136,6 +139,7 @@ def test_two_workers_give_the_same_result_even_if_one_is_killed(tmp_path, undist
     assert not psutil.Process().children()
 
 
+@pytest.mark.slow
 @posix
 def test_a_full_disk_ends_a_batch_in_words_and_it_resumes(tmp_path, undisturbed, ran):
     import resource
@@ -152,6 +156,7 @@ def test_a_full_disk_ends_a_batch_in_words_and_it_resumes(tmp_path, undisturbed,
     assert_resumes(tmp_path / "out", undisturbed, ran)
 
 
+@pytest.mark.slow
 def test_tables_half_written_are_never_read(tmp_path, monkeypatch, undisturbed, ran):
     small_batch(out=tmp_path)
     write = pd.DataFrame.to_parquet
@@ -251,6 +256,7 @@ def test_damage_is_named_and_running_again_repairs_it(tmp_path):
         linertwin.load_batch(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_failed_replication_is_shown_repeatable_and_retried(
     tmp_path, monkeypatch, cli, undisturbed, ran
 ):
@@ -289,6 +295,7 @@ def test_a_batch_in_which_every_run_fails_still_ends_and_says_so(tmp_path):
     assert "failed" in repr(broken)
 
 
+@pytest.mark.slow
 def test_only_the_replication_that_kills_its_worker_is_failed(tmp_path, monkeypatch):
     monkeypatch.setattr("scenarios.base.workers.ATTEMPTS", 1)
 

@@ -41,12 +41,14 @@ def berth_waits(berths, stay_hours, handling_time):
     return interval, len(calls) / (last - first)
 
 
+@pytest.mark.slow
 def test_one_berth_with_a_fixed_stay_is_an_m_d_1_queue():
     (low, high), rate = berth_waits(1, 5, None)
     use = rate * 5
     assert low < use * 5 / (2 * (1 - use)) < high
 
 
+@pytest.mark.slow
 def test_two_berths_with_exponential_stays_are_an_m_m_2_queue():
     (low, high), rate = berth_waits(2, 12, {"distribution": "exponential"})
     load = rate * 12

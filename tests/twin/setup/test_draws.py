@@ -28,6 +28,7 @@ def sample(law, weeks=20_000, each_week=1):
     return np.array([[draw(168.0 * week) for _ in range(each_week)] for week in range(weeks)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lasting_share", [0, 0.5])
 @pytest.mark.parametrize(("law", "reference"), LAWS)
 def test_draws_have_the_distribution_asked_for(law, reference, lasting_share):
@@ -78,6 +79,7 @@ def test_different_plans_and_policies_meet_the_same_strikes_and_demand(plans):
     assert not slow.disruptions.equals(run(plans[0], "hold", seed=2).disruptions)
 
 
+@pytest.mark.slow
 def test_random_disruptions_come_at_their_rate_and_length(plans):
     often = {"disruptions.strikes.per_year": 10}
     strikes = linertwin.simulate(plans[0], "random-strikes", settings=often, weeks=1044).disruptions
