@@ -114,10 +114,8 @@ def _choice(outcomes: Outcomes, ranking: Ranking) -> Said:
         more = percent(sound.less(leader).value / leader.realised().value, 1)
         warnings[0] += f" The best with no such fault is {sound.called.phrase}, at {more} more."
     if plan.status not in ("optimal", "edited") and (plan.gap or 0) > _WIDE_GAP:
-        warnings.append(
-            f"The solver stopped early: on paper, a plan may exist that is {percent(plan.gap or 0)} "
-            "better."
-        )
+        gap = percent(plan.gap or 0)
+        warnings.append(f"The solver stopped early: on paper, a plan may be {gap} better.")
     return Said(headline, detail, figures, warnings)
 
 

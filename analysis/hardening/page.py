@@ -194,8 +194,8 @@ class Page:
             return
         yield Text(
             f"Each row is today’s fleet with that one change. The saving is in the {self._what}. "
-            "The changes need not add up to the whole, because their connections depend on each other. "
-            "The folder changes/ has each as a plan and a pro forma."
+            "The changes need not add up to the whole, because their connections depend on "
+            "each other. The folder changes/ has each as a plan and a pro forma."
         )
         rows: list[list[Cell | str]] = [
             [

@@ -7,6 +7,7 @@ far behind any timetable, and their arrivals are then as good as Poisson.
 import math
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import linertwin
