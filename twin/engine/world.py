@@ -126,7 +126,7 @@ class World:
             code: randomness.draws("dwell", code, everyday[code].dwell, port.dwell_hours)
             for code, port in case.port.items()
         }
-        self.yards = Yards(network, dwell)
+        self.yards = self._open_yards(dwell)
         self.rebooking = Rebooking(network, self.yards, scenario.market)
         self._demand_factors = self._draw_demand()
         self.visits = {
@@ -163,6 +163,9 @@ class World:
         """The mean everyday wait to enter, which a carrier knows from experience."""
         law = self.everyday[stop.port].entry_wait
         return mean_of(law.shape(0.0)) if law and stop.pro_forma.rotation.route.mode == "sea" else 0
+
+    def _open_yards(self, dwell: dict[str, Draw]) -> Yards:
+        return Yards(self.network, dwell)
 
     def _visit(self, stop: TimetabledCall) -> Visit:
         queues, mode = self.yards.queues, stop.pro_forma.rotation.route.mode

@@ -20,7 +20,8 @@ from twin.live.cargo import CargoNow, usual_rides
 from twin.live.connections import Connections
 from twin.live.costs import FADING_WEEKS, total_costs
 from twin.live.options import ComingCall, actions_for
-from twin.live.start import LiveWorld, Luck, Start
+from twin.live.start import Start
+from twin.live.world import LiveWorld, Luck
 from twin.policies import Policy
 from twin.results.records import Records
 from twin.setup.clock import Horizon

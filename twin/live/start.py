@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.base.schema import WEEK_HOURS
-from scenarios.inputs.distributions import Factor, Hours
 from scenarios.inputs.scenario import Everyday
 from scenarios.plans.positions import ShipPosition
 from twin.engine.fleet import Fleet
@@ -16,37 +14,11 @@ from twin.engine.vessel import Vessel
 from twin.engine.world import World
 from twin.live.actions import FirstLeg, Hull
 from twin.live.cargo import CargoNow
+from twin.live.world import LiveWorld
 from twin.setup.clock import EPSILON
-from twin.setup.draws import Draw, Randomness, mean_of, values_at
+from twin.setup.draws import values_at
 from twin.setup.fleet_state import LineState, Position
 from twin.setup.network import NO_WAY, Network, TimetabledCall
-
-
-class Luck(Randomness):
-    """Everyday luck from now until `lucky_weeks`. Outside that, all goes to plan.
-
-    The past is known. The calm afterwards lets two runs come together again, so that what they
-    differ by is an action's doing.
-    """
-
-    def __init__(self, seed: int, replication: int, last_week: int, lucky_weeks: int) -> None:
-        super().__init__(seed, replication, last_week)
-        self._end_hour = lucky_weeks * WEEK_HOURS
-
-    def draws(self, source: str, place: str, law: Hours | Factor | None, default: float) -> Draw:
-        draw, end_hour = super().draws(source, place, law, default), self._end_hour
-        if law is None:
-            return draw
-        planned = mean_of(law.shape(default)) if source == "dwell" else default
-        return lambda hour: draw(hour) if 0 <= hour < end_hour else planned
-
-
-class LiveWorld(World):
-    cargo: CargoNow
-
-    def book(self, week: int) -> None:
-        super().book(week)
-        self.cargo.unbook(self.yards, week)
 
 
 class _Leg(NamedTuple):

@@ -90,13 +90,18 @@ class Randomness:
         key = f"{self._seed}\0{self._replication}\0{source}\0{place}".encode()
         return np.random.default_rng(int.from_bytes(hashlib.blake2b(key, digest_size=16).digest()))
 
-    def draws(self, source: str, place: str, law: Hours | Factor | None, default: float) -> Draw:
-        """One value after another. `default` is the value with no law, and a law's usual mean."""
+    def draws(
+        self, source: str, place: str, law: Hours | Factor | None, default: float, part: str = ""
+    ) -> Draw:
+        """One value after another. `default` is the value with no law, and a law's usual mean.
+
+        The parts of a place have a stream each, and share its spells.
+        """
         # `next` takes the hour as a default that it never needs, and so runs at C speed.
         if law is None:
             return partial(next, repeat(default))
         shape = law.shape(default)
-        blocks = self._scores(source, place)
+        blocks = self._scores(source, f"{place}\0{part}" if part else place, 64 if part else _BLOCK)
         if not law.lasting_share:
             return partial(next, chain.from_iterable(_packed(values_at(shape, b)) for b in blocks))
 
@@ -121,10 +126,10 @@ class Randomness:
             scores += self._spells(source, place, law)
         return values_at(law.shape(), scores)
 
-    def _scores(self, source: str, place: str) -> Iterator[Floats]:
+    def _scores(self, source: str, place: str, block: int) -> Iterator[Floats]:
         stream = self.stream(source, place)
         while True:
-            yield stream.standard_normal(_BLOCK)
+            yield stream.standard_normal(block)
 
     def _spells(self, source: str, place: str, law: Hours | Factor) -> Floats:
         """Each week's shared part of the score: a stationary first-order autoregression."""
