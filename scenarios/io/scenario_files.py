@@ -57,8 +57,8 @@ def with_setting(scenario: Scenario, setting: str, value: object) -> Scenario:
     """A copy with one dotted setting, such as `disruptions.strike.days`, changed."""
     source = f"scenario '{scenario.name}'"
     # Terms that are all at their defaults are not dumped, but can be set.
-    data = table = {"charter": {}, "haulage": {}} | scenario.model_dump(exclude_none=True)
-    *parents, last = setting.split(".")
+    data: dict[str, Any] = {"charter": {}, "haulage": {}, **scenario.model_dump(exclude_none=True)}
+    table, (*parents, last) = data, setting.split(".")
     for key in parents:
         if not isinstance(table.get(key), dict):
             tables = (name for name, part in table.items() if isinstance(part, dict))

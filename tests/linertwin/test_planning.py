@@ -205,16 +205,13 @@ def test_ctrl_c_keeps_a_plan_for_the_user_and_stops_any_other_caller(monkeypatch
         return lp
 
     monkeypatch.setattr(Highs, "solve_within", press_once)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        plan = linertwin.plan(case, alpha=0.5, gap=0)
-        assert plan.status == "interrupted"
-        assert plan.bound < optimum <= plan.objective * (1 + 1e-9)
-        pressed.clear()
-        with pytest.raises(KeyboardInterrupt):
-            solve(case, Constraints(), 0.5)
-    finally:
-        assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    plan = linertwin.plan(case, alpha=0.5, gap=0)
+    assert plan.status == "interrupted"
+    assert plan.bound < optimum <= plan.objective * (1 + 1e-9)
+    pressed.clear()
+    with pytest.raises(KeyboardInterrupt):
+        solve(case, Constraints(), 0.5)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])

@@ -225,3 +225,16 @@ def test_a_call_at_a_port_that_never_reopens_has_no_arrival(ask):
     found = ask(loop(), world=scenario(disruptions={"x": closure}), now=SAILED, actions=False)
     assert found.calls[found.calls.port == "C"].arrival_p50.isna().all()
     assert "left blank" in found.warnings[0]
+
+
+def test_an_action_leaves_the_luck_of_other_ships_as_it_was(ask):
+    # Both lines call at B, and the feeder's ship is alone on its line.
+    world = scenario(everyday={"entry_wait": {"distribution": "exponential", "mean_hours": 30}})
+    outlook = ask(loop(), {"B": 72}, world=world, now=SAILED, replications=20).outlook
+    feeder = [call.line == "line-1" for call in outlook.calls]
+    skips = [x for x in outlook.actions("Late", np.full(len(feeder), 72)) if x.kind == "skip"]
+    plain = outlook.outcome(1, 0).late_hours
+    assert plain[feeder].std() > 1
+    tried = np.array([outlook.outcome(1, 0, [action]).late_hours for action in skips])
+    assert np.isnan(tried).any()
+    assert np.allclose(tried[:, feeder], plain[feeder])

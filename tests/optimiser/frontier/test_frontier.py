@@ -163,11 +163,7 @@ def test_ctrl_c_keeps_the_points_so_far():
         if done == 2:
             signal.raise_signal(signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        traced = frontier(triangle(), progress=press)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    traced = frontier(triangle(), progress=press)
     assert traced.interrupted
     assert list(traced.table.status) == ["optimal"] * 2 + ["interrupted"] * 9
 
