@@ -93,5 +93,10 @@ class Group(NamedTuple):
     def rotation(self) -> Rotation:
         return self.option.rotation
 
+    @property
+    def size(self) -> tuple[str, float]:
+        """The route, and the TEU that a line offers on it."""
+        return self.rotation.route.route, self.rotation.usable_teu
+
 
 Deployment = dict[Group, int]  # lines by group

@@ -47,7 +47,7 @@ def _load_floor(group: Group) -> float:
 # The integers, in the order in which they are decided, each with what its groups have in common.
 _FAMILIES: dict[str, Callable[[Group], Hashable]] = {
     "lines_on_route": lambda group: group.rotation.route.route,
-    "lines_of_size": lambda group: (group.rotation.route.route, group.rotation.usable_teu),
+    "lines_of_size": lambda group: group.size,
     "lines_of_type": lambda group: group.option.kind,
     "lines_above_load": lambda group: (group.option.kind, _load_floor(group)),
     "ships_of_type": lambda group: group.option.kind,

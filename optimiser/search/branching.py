@@ -130,30 +130,38 @@ class Tree:
     def try_known_paths(self, gap: float, budget: Budget) -> None:
         """Let HiGHS choose the lines while cargo keeps to the port pairs that some LP has used.
 
-        In a large network that is a small MILP. It proves nothing, but finds good plans.
+        In a large network that is a small MILP. It proves nothing, but finds good plans. At first
+        each route keeps its size of ship: among all sizes, HiGHS overlooks better speeds.
         """
-        model = self._model
-        flows = [flow for by_pair in model.pair_teu for flow in by_pair.values()]
         if self.best:
             self._visit(self.best, budget)
+            sizes = {group.size for group in self.best.deployment}
+            others = [x for group, x in self._model.lines.items() if group.size not in sizes]
+            if others:
+                self._try_without(others, gap, budget)
         for _ in range(_NARROWED_ROUNDS):
-            if budget.spent or not self._lps:
+            before = self.value
+            self._try_without([], gap, budget)
+            if not self.value < before * (1 - gap):
                 return
-            before, narrowed = self.value, Highs(model.pyomo, model.totals, relaxed=False)
-            narrowed.rule_out(self._solver.never_used(flows))
-            narrowed.presolve()
-            start = integers_of(model, self.best) if self.best else ()
-            outcome = narrowed.minimise(
-                model.goal.weights, budget, gap=gap, start=start, max_nodes=_NARROWED_NODES
-            )
-            if not outcome.found:
-                return
+
+    def _try_without(self, lines: list[Any], gap: float, budget: Budget) -> None:
+        if budget.spent or not self._lps:
+            return
+        model = self._model
+        flows = [flow for by_pair in model.pair_teu for flow in by_pair.values()]
+        narrowed = Highs(model.pyomo, model.totals, relaxed=False)
+        narrowed.rule_out([*lines, *self._solver.never_used(flows)])
+        narrowed.presolve()
+        start = integers_of(model, self.best) if self.best else ()
+        outcome = narrowed.minimise(
+            model.goal.weights, budget, gap=gap, start=start, max_nodes=_NARROWED_NODES
+        )
+        if outcome.found:
             found = read(model)
             if (value := model.goal.value(found.totals)) < self.value * (1 - TIED):
                 self.value, self.best = value, found
             self._visit(found, budget)
-            if self.value >= before * (1 - gap):
-                return
 
     def _visit(self, solution: Solution, budget: Budget) -> None:
         """Route the cargo freely over a solution's lines."""
