@@ -30,7 +30,9 @@ def holds(name: str, folder: Path) -> bool:
     print(f"\n{name}: {seconds:.0f} s", found.levers.to_string(), *found.findings, sep="\n")
 
     plans = {plan.name: plan for plan in (found.baseline, found.plan)}
-    runs = linertwin.batch(list(plans.values()), replications=REPLICATIONS, seed=OTHER_SEED).runs
+    runs = linertwin.batch(
+        plans, scenarios="normal", replications=REPLICATIONS, seed=OTHER_SEED
+    ).runs
     before, after = (runs[runs["plan"] == x.name] for x in (found.baseline, found.plan))
     cost = "generalised_cost_per_teu"
     saving = [x / before[cost].mean() for x in paired_difference(before[cost], after[cost])]

@@ -49,6 +49,10 @@ class StoppedError(LinertwinError):
     """The time ran out, or the search was interrupted, before it had any plan."""
 
 
+class UndecidedError(StoppedError):
+    """The search ended with time to spare, but with neither a plan nor proof that there is none."""
+
+
 class _Effort(NamedTuple):
     gap: float
     proving_work: float
@@ -93,7 +97,7 @@ def solve(
             if budget.had_ctrl_c and not keep_on_ctrl_c:
                 raise KeyboardInterrupt
     if result.best is None and not budget.spent:
-        raise StoppedError(
+        raise UndecidedError(
             "The search found no plan, and could not prove that none exists. A limit may be at "
             "the very edge of what can be met: loosen it a little, or give a longer --time-limit."
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.conditions import Conditions
-from optimiser.solve import StoppedError, solve
+from optimiser.solve import StoppedError, UndecidedError, solve
 from scenarios.base.errors import InfeasibleError
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.case import Case
@@ -57,8 +57,10 @@ def solved(
         plan = solve(
             case, constraints, alpha, gap=_GAP, time_limit=seconds, diagnose=False, prove=False
         )
-    except (InfeasibleError, StoppedError) as error:
-        return None, isinstance(error, StoppedError)
+    except (InfeasibleError, UndecidedError):
+        return None, False
+    except StoppedError:
+        return None, True
     return plan if plan.itineraries else None, plan.status == "time_limit"
 
 

@@ -17,7 +17,7 @@ from optimiser.frontier.points import Frontier
 from optimiser.model.budget import Budget
 from optimiser.model.goal import alpha_for
 from optimiser.model.milp import HIGHS, Problem
-from optimiser.solve import DEFAULT_GAP, StoppedError, cleanest, solve
+from optimiser.solve import DEFAULT_GAP, StoppedError, UndecidedError, cleanest, solve
 from scenarios.base.errors import InfeasibleError
 from scenarios.base.progress import Progress, silent
 from scenarios.base.workers import Workers, stop_requested, tell, worker_count
@@ -25,7 +25,7 @@ from scenarios.inputs.case import Case
 from scenarios.inputs.constraints import Constraints
 from scenarios.inputs.service import Service
 from scenarios.plans.audit import audit
-from scenarios.plans.plan import Plan
+from scenarios.plans.plan import Plan, Status
 
 DEFAULT_ALPHAS = tuple(step / 10 for step in range(11))
 _NOT_REACHED = "The sweep was interrupted before it found a plan here."
@@ -209,11 +209,8 @@ def _answer(task: Task, settings: Settings, start: Plan | None) -> Answer:
     except StoppedError as error:
         if settings.told_to_stop():
             return _not_reached(task)
-        return Answer(
-            task,
-            stopped="time_limit" if settings.time_limit is not None else "feasible",
-            reason=str(error),
-        )
+        stopped: Status = "feasible" if isinstance(error, UndecidedError) else "time_limit"
+        return Answer(task, stopped=stopped, reason=str(error))
     return Answer(task, plan)
 
 

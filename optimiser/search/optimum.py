@@ -19,6 +19,7 @@ _ESTIMATING_SHARE = 0.7
 _FINEST_GAP = 2e-8  # tangents reach a curve only in the limit
 # About a minute. It is counted, not timed, so that every machine finds the same plan.
 PROVING_WORK = 5e9
+_WORK_FOR_ANY_ANSWER = 5e8  # a plan, or the proof that there is none
 
 
 def optimum(
@@ -91,7 +92,7 @@ def optimum(
         budget,
         gap=gap,
         best=best,
-        most_work=proving_work,
+        most_work=proving_work if best else max(proving_work, _WORK_FOR_ANY_ANSWER),
         watch=lambda value, proven: watch(value, max(bound, proven)),
     )
     return Result(proof.best, max(bound, proof.bound), proof.finished)

@@ -190,3 +190,10 @@ def test_asia_europe_gets_a_plan_that_beats_the_carriers_own_without_a_proof():
     plan = solve(case, Constraints(), 0.5, prove=False)
     assert plan.status == "feasible"
     assert 0 < plan.bound < plan.objective < 42_660_000
+
+
+@pytest.mark.slow
+def test_a_search_that_wants_no_bound_still_proves_that_there_is_no_plan():
+    case, too_empty = linertwin.load_case("asia-europe"), Constraints(max_load_factor=0.9)
+    with pytest.raises(InfeasibleError):
+        solve(case, too_empty, 0.5, prove=False, diagnose=False)
