@@ -4,7 +4,7 @@ Readers get copies. A log cannot grow while a view of it lives, and a profiler o
 holds a frame, as a Dask worker's does, keeps a view alive for as long as it likes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from struct import Struct
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Rows = NDArray[np.void]
+_ROWS_IN_CACHE = 1024
 
 
 class Layout:
@@ -31,9 +32,15 @@ class Layout:
     def rewrite(self, log: bytearray, row: int, *values: float) -> None:
         log[row * self.size : (row + 1) * self.size] = self.pack(*values)
 
-    def columns(self, logs: Iterable[bytearray]) -> dict[str, NDArray[Any]]:
+    def columns(self, logs: Sequence[bytearray]) -> dict[str, NDArray[Any]]:
         """The logs, one after another."""
-        words = np.frombuffer(b"".join(logs), np.int64).reshape(-1, len(self._codes)).T.copy()
+        width, end = len(self._codes), 0
+        words = np.empty((width, sum(map(self.count, logs))), np.int64)
+        for log in logs:
+            for first in range(0, len(log), _ROWS_IN_CACHE * self.size):
+                part = np.frombuffer(log[first : first + _ROWS_IN_CACHE * self.size], np.int64)
+                start, end = end, end + len(part) // width
+                words[:, start:end] = part.reshape(-1, width).T
         return {name: words[at].view(code) for at, (name, code) in enumerate(self._codes.items())}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Generator
 import simpy
 
 from scenarios.inputs.scenario import Market
-from twin.engine.cargo import SPILL, TEU, Yards
+from twin.engine.cargo import DUE, READY, SPILL, TEU, Yards
 from twin.engine.world import World
 
 _DAY_HOURS = 24.0
@@ -28,13 +28,14 @@ def _spill(yards: Yards, market: Market, hour: float) -> None:
     patience_hours, leave_hours = 24 * market.patience_days, 24 * market.leave_days
     due_by, whole_day = hour - patience_hours, -math.expm1(-_DAY_HOURS / leave_hours)
     log, pack = yards.spill_log, SPILL.pack
-    for queue in yards.queues:
+    for queue in [each for each in yards.queues if each and each[0][READY] < hour]:
         has_gaps = False
-        for at, (ready, due, start, teu, step, ashore) in enumerate(queue):
-            if ready >= hour:
+        for at, consignment in enumerate(queue):
+            if consignment[READY] >= hour:
                 break
-            if due >= due_by:
+            if consignment[DUE] >= due_by:
                 continue
+            ready, due, start, teu, step, ashore = consignment
             hours = due_by - due if due + patience_hours > ready else hour - ready
             lost = teu * (whole_day if hours >= _DAY_HOURS else -math.expm1(-hours / leave_hours))
             if teu - lost < _LAST_TEU:

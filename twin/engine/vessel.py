@@ -186,7 +186,7 @@ class Vessel:
                     teu = navigator.load(loader, booked, loading, row)
                 else:
                     teu = hold.load(booked, loading + EPSILON, row)
-                    if visit.leaves_cargo(loading) or limits or standby:
+                    if (visit.watched and visit.leaves_cargo(loading)) or limits or standby:
                         teu += loader.top_up(visit, offset, loading, row)
             work = pace * (stop.fixed_hours + hours_per_teu * teu)
             loaded = loading + work if calendar is None else calendar.finishes(loading, work)

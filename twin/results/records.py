@@ -30,7 +30,7 @@ class Calls:
 
     def __init__(self, world: World, fleet: Sequence[Vessel]) -> None:
         stops, limit = world.network.calls, world.horizon.limit_hour
-        log = CALL.columns(vessel.log for vessel in fleet)
+        log = CALL.columns([vessel.log for vessel in fleet])
         counts = [vessel.calls_made for vessel in fleet]
         self.first_rows = np.cumsum([0, *counts])
         self.vessel = np.repeat(np.arange(len(fleet)), counts)
