@@ -63,8 +63,10 @@ def _choice(outcomes: Outcomes, ranking: Ranking) -> Said:
     where, group = outcomes.title(outcomes.main), outcomes.group(None)
     if not (leader := ranking.leader):
         return _unpriced(outcomes, "No plan can")
-    name, plan = leader.called.phrase, leader.plan
     tied = [x for x in ranking.tied if x.stable]
+    # Of plans that cost alike, one that keeps its cargo is the better advice.
+    chosen = next((x for x in (leader, *tied) if not x.doubt), leader) if leader.stable else leader
+    name, plan = chosen.called.phrase, chosen.plan
     own = [x for x in ranking.ranked if x.name in group.others and group.frontier]
     rivals = (x for x in (*own, ranking.reference, *ranking.ranked) if x.is_complete)
     rival = next((x for x in rivals if x is not leader), None)
@@ -73,6 +75,8 @@ def _choice(outcomes: Outcomes, ranking: Ranking) -> Said:
     if not leader.stable:
         headline = f"{name} leads, but is unstable"
         headline += f": of the stable plans, run {stable.called.phrase}." if stable.stable else "."
+    elif chosen is not leader:
+        headline = f"Run {name}: it costs about as little as any, and does not leak cargo."
     elif tied:
         either = "or" if len(tied) == 1 else "or one of"
         others = tied[0].called.phrase if len(tied) == 1 else counted(len(tied), "other")
@@ -91,26 +95,29 @@ def _choice(outcomes: Outcomes, ranking: Ranking) -> Said:
     fleet = counted(len(plan.lines), "line")
     fleet += f", at {number(mean_knots(plan), 1)} knots" * (plan.ships > 0 and "knots" not in name)
     detail = (
-        f"{name} has {fleet}. Under {where} it has the lowest generalised cost: the carrier’s "
-        f"cost, plus {day_usd:,g} USD a day for each TEU in transit."
+        f"{name} has {fleet}. Under {where} {'it' if chosen is leader else named(leader)} has the "
+        f"lowest generalised cost: the carrier’s cost, plus {day_usd:,g} USD a day for each TEU in "
+        "transit."
     )
-    if rival and (tied or not leader.stable):
+    if chosen is not leader:
+        detail += f" That is {_less(leader, chosen)}, which these runs cannot tell from luck."
+    elif rival and (tied or not leader.stable):
         detail += f" That is {_less(leader, rival)} than with {rival.called.phrase}"
         detail += f", {reference}." if rival is ranking.reference else "."
     elsewhere = [
-        f"with {other.name}, {named(best)}"
+        named(best) if other.name in best.called.phrase else f"with {other.name}, {named(best)}"
         for other in outcomes.groups.values()
         if other is not group and (best := rank(outcomes, other, outcomes.main).leader)
     ]
     if elsewhere:
         detail += f" Other constraint sets have other leaders: {'; '.join(elsewhere[:3])}."
-    hit = next(iter(outcomes.hardest_first(leader.name)), None)
-    figures = _delivered(outcomes, leader)
+    hit = next(iter(outcomes.hardest_first(chosen.name)), None)
+    figures = _delivered(outcomes, chosen)
     if hit and (bill := hit.realised(CARRIER)).low > 0:
         label = f"The bill for {outcomes.title(hit.setting)}"
         figures[-1] = _usd(label, bill, f"to the carrier{_a_week(outcomes, hit)}")
-    warnings = [*_doubts(outcomes, leader), *_other_leaders(outcomes, ranking, leader, hit)]
-    if leader.doubt and (sound := next((x for x in ranking.ranked if not x.doubt), None)):
+    warnings = [*_doubts(outcomes, chosen), *_other_leaders(outcomes, ranking, chosen, hit)]
+    if chosen.doubt and (sound := next((x for x in ranking.ranked if not x.doubt), None)):
         more = percent(sound.less(leader).value / leader.realised().value, 1)
         warnings[0] += f" The best with no such fault is {sound.called.phrase}, at {more} more."
     if plan.status not in ("optimal", "edited") and (plan.gap or 0) > _WIDE_GAP:

@@ -270,6 +270,18 @@ def test_the_answer_never_says_to_run_an_unstable_plan_or_one_that_luck_chose(ba
     assert answered(staged(batch, costs, unstable=[("c", "normal")]))[0].startswith("Run b: ")
 
 
+def test_of_plans_that_cost_alike_the_answer_takes_one_that_does_not_leak(batch):
+    costs = {"a": shocked(1100), "b": shocked(1000), "c": shocked(1005, (20, -20, 20, -20))}
+    results = staged(batch, costs)
+
+    def leaking(*plans):
+        verdicts = results.verdicts.assign(leaks=results.verdicts["plan"].isin(plans))
+        return answered(replace(results, verdicts=verdicts))[0]
+
+    assert leaking("b") == "Run c: it costs about as little as any, and does not leak cargo."
+    assert leaking("b", "c").startswith("Run b or c")
+
+
 def test_one_plan_goes_by_its_name_and_is_not_counted(batch):
     results = staged(batch, {}, unstable=[("a", "normal")])
     alone = replace(results, plans={"a": batch.plans["a"]}, verdicts=results.verdicts[:3])
