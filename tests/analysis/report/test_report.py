@@ -23,6 +23,8 @@ from linertwin import InputError, figures
 from tests.support import browser
 from tests.support.cases import TRIANGLE, triangle
 
+pytestmark = pytest.mark.slow
+
 NAMES = {"A": "<script>alert(1)</script>", "B": "=1+1", "C": "$\\x$ 上海"}
 PLACES = {"A": (121.5, 31.2), "B": (-122.3, 47.6), "C": (-87.6, 41.9)}
 
@@ -90,7 +92,6 @@ def hardening(study):
     )
 
 
-@pytest.mark.slow
 def test_names_stay_text_in_the_page_and_its_figures(study):
     page = Page(study.report)
     assert "b" not in page.tags
@@ -119,7 +120,6 @@ def chromium(tmp_path_factory):
         assert opened.faults == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("size", [(360, 800), (1280, 720)])
 def test_the_page_opens_offline_with_its_answer_on_the_first_screen(study, chromium, size):
     chromium.open(study.report, *size)
@@ -190,7 +190,6 @@ def test_only_our_own_page_is_replaced(study, tmp_path):
         linertwin.report(study.folder / "frontier")
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("short_pages")
 def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     study, hardening, tmp_path
@@ -208,7 +207,6 @@ def test_a_hardening_stands_beside_a_study_only_if_it_met_the_same_world(
     assert "Hardened" not in legend(figures.frontier(study, hardened=other))
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("short_pages")
 def test_a_hardening_knows_nothing_of_the_best_plan_on_paper(hardening, tmp_path):
     page = Page(linertwin.report(hardening, out=tmp_path / "own.html"))
@@ -260,7 +258,6 @@ def test_weekly_transit_times_are_marked_as_too_low_if_cargo_never_arrived(study
     assert "never arrived" not in title(0.0)
 
 
-@pytest.mark.slow
 def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tmp_path):
     shut = {"kind": "closure", "ports": ["A", "B", "C"], "start_day": 0, "days": "forever"}
     scenario = linertwin.Scenario(name="shut", disruptions={"all": shut})
@@ -280,7 +277,6 @@ def test_one_plan_with_no_coordinates_that_delivers_nothing_still_gets_a_page(tm
     assert not re.search(r"\bnan\b", page.text, re.IGNORECASE)
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_a_figure_saves_in_three_formats_and_names_what_it_lacks(study):
     figure = figures.service(study)
