@@ -78,11 +78,13 @@ with Workers(1) as pool:
     pool.submit(sum, range(10**12))
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
-        worker = psutil.Process(int(parent.stdout.readline()))
-        idle = worker.cpu_times().user
-        until(lambda: worker.cpu_times().user > idle + 0.1)
-        assert not worker.net_connections()
-        parent.send_signal(signal.SIGKILL)
+        try:
+            worker = psutil.Process(int(parent.stdout.readline()))
+            idle = worker.cpu_times().user
+            until(lambda: worker.cpu_times().user > idle + 0.1)
+            assert not worker.net_connections()
+        finally:
+            parent.send_signal(signal.SIGKILL)
     until(lambda: gone(worker))
 
 
