@@ -22,6 +22,7 @@ from scenarios.plans.lines import Line, RideFlows
 from scenarios.plans.plan import Plan
 
 _HAIR = 1e-9
+_CIRCLING_TEU = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ class Solution:
     is_whole: bool  # false if the solver left lines a hair off a whole number
     # How the lines of each group with a band run. A solution that has any is no plan yet.
     means: dict[Group, Corner] = field(default_factory=dict)
+    # Whether `totals` count cargo that went round in a circle, which `flows` leave out. That can
+    # pay: work at a port outside the EU shortens the slack that is charged at those within it.
+    had_circles: bool = False
 
     def load_teu(self, group: Group) -> float:
         """On one of the group's lines, as a mean over the distance."""
@@ -120,7 +124,8 @@ def read(model: Model) -> Solution:
         }
     is_whole = all(abs(_value(model.lines[x]) - count) < _HAIR for x, count in counts.items())
     means = {x: _mean(x.band, model.lines_at[x]) for x in deployment if x.band}
-    return Solution(deployment, flows, paths, _totals(model), is_whole, means)
+    had_circles = any(teu - needed[pair] > _CIRCLING_TEU for pair, teu in offered.items())
+    return Solution(deployment, flows, paths, _totals(model), is_whole, means, had_circles)
 
 
 def _mean(band: Band, lines_at: list[Any]) -> Corner:

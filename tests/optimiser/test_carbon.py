@@ -140,3 +140,23 @@ def test_no_given_deployment_beats_the_bound_under_carbon_rules(seed):
             tried += 1
             assert rival.objective >= plan.bound * (1 - 1e-7)
     assert tried
+
+
+@pytest.mark.slow
+def test_cargo_that_would_pay_by_going_round_in_a_circle_is_left_out():
+    """Work outside the EU shortens the slack, of which a quarter is charged at the EU's port."""
+    direct = atlantic(min_speed_knots=None, idle_tonnes_per_hour=0.3, handling_hours_per_teu=0.01)
+    case = direct.replace(
+        ports=[*direct.ports, {"port": "CA", "country": "CA"}, {"port": "GB", "country": "GB"}],
+        routes=[{"route": "ocean", "calls": ["US", "CA", "GB", "EU"]}],
+        legs=[
+            *direct.legs,
+            {"origin": "US", "destination": "CA", "distance_nm": 300},
+            {"origin": "CA", "destination": "GB", "distance_nm": 3800},
+            {"origin": "GB", "destination": "EU", "distance_nm": 200},
+        ],
+        demand=[{"origin": "US", "destination": "EU", "teu_per_week": 100}],
+    )
+    plan = cheapest(case, ets_usd_per_tonne=800)
+    assert plan.predicted.carried_teu == case.demand_teu
+    assert plan.bound < plan.objective
