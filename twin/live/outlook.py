@@ -33,6 +33,8 @@ from twin.simulation import Twin, no_cycle_collection
 _LUCKY_WEEKS = 2
 # A disruption that ended this long ago may have left a queue.
 _PAST_WEEKS = 26
+# One that ended longer ago than this is likelier to be misdated than meant.
+_LONG_AGO_DAYS = 14
 
 
 class Question(NamedTuple):
@@ -100,6 +102,12 @@ class Outlook(Twin):
                 yield (
                     f"Disruption '{name}' starts on day {rule.start_day:g}, after the weeks "
                     f"forecast. Move it, as with --set disruptions.{name}.start_day=3."
+                )
+            days = rule.days if isinstance(rule.days, int | float) else math.inf
+            if (ago := -(rule.start_day or 0.0) - days) > _LONG_AGO_DAYS:
+                yield (
+                    f"Disruption '{name}' ended {ago:,.0f} days before now, so it counts only for "
+                    "any queue that it left. Check its dates."
                 )
 
     def capacity_teu(self, ship: ShipPosition) -> float:

@@ -238,3 +238,9 @@ def test_an_action_leaves_the_luck_of_other_ships_as_it_was(ask):
     tried = np.array([outlook.outcome(1, 0, [action]).late_hours for action in skips])
     assert np.isnan(tried).any()
     assert np.allclose(tried[:, feeder], plain[feeder])
+
+
+def test_a_disruption_that_ended_long_ago_draws_a_warning(ask):
+    rule = {"kind": "closure", "ports": ["B"], "start_date": "2025-03-05", "days": 4}
+    found = ask(loop(), world=linertwin.Scenario(disruptions={"strike": rule}))
+    assert "'strike' ended 358 days before now" in found.warnings[0]
