@@ -1,8 +1,10 @@
 """The failures that users are told about in words, without a traceback."""
 
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from pathlib import PurePath
 
 
 class LinertwinError(Exception):
@@ -28,8 +30,9 @@ class InputWarning(UserWarning):
 
 
 def warn_of(source: object, notes: Iterable[str]) -> None:
+    own_name = re.compile(f"^{re.escape(PurePath(str(source)).name)}[,:] ")
     for note in notes:
-        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=3)
+        warnings.warn(f"{source}: {own_name.sub('', note)}", InputWarning, stacklevel=3)
 
 
 def listed(names: Sequence[str], most: int) -> str:

@@ -246,7 +246,8 @@ def _by_weekday(
     knots: Sequence[float | None],
 ) -> list[float]:
     """Weekdays do not say how many weeks a leg takes, so the round trip's are shared out."""
-    if rotation.route.period_hours % WEEK_HOURS or cycle % WEEK_HOURS > 1e-6:
+    period = rotation.route.period_hours
+    if (period % WEEK_HOURS and WEEK_HOURS % period) or cycle % WEEK_HOURS > 1e-6:
         fix = "this line does not keep to weekdays. Give days of the voyage, or dates."
         raise _WrongRowError(calls[0].number, "berth", fix)
     legs = [(first + index) % len(calls) for index in range(len(calls))]

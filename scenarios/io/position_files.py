@@ -71,7 +71,13 @@ def read_positions(path: Path, calendar: Calendar, order: DateOrder | None) -> l
     """Every ship of the plan, line by line. Those with no row are on time."""
     layout = layout_of(PositionRow, MAX_SHIPS, _ALIASES)
     parts = [column for column in columns_for(_DATES) if column not in _DATES]
-    layout = replace(layout, columns=[*layout.columns, *parts])
+    aliases = dict(layout.aliases) | {
+        f"{alias} {part}": f"{name} {part}"
+        for alias, name in _ALIASES.items()
+        for part in ("date", "time")
+        if name in _DATES
+    }
+    layout = replace(layout, columns=[*layout.columns, *parts], aliases=aliases)
     table = read_table(path, layout, None, "positions")
     table.rows = [row for row in table.rows if row.number not in table.repeats]
     hours = _take_dates(table, calendar, order, parts)

@@ -16,12 +16,15 @@ _MONTHS = [
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?Z?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _TIME = re.compile(
-    r"(?:,? (?:at )?|t)(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:,? (?:at |- )?|t)(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)"
+    r"(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|hrs?\.?|h)? ?"
+    r"(?P<zone>z|utc|gmt|(?:utc|gmt)? ?[+-]\d\d(?::?\d\d)?|(?:utc|gmt) ?[+-]\d(?::\d\d)?)?$"
 )
 _DAY = re.compile(
     r"(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d+)\.?"
 )
+_UNSPACED = re.compile(r"^(\d\d?)([a-z]{3})(?=\d\d)")  # 03JAN25
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[t ]?(\d{4}|\d{6})(z?))?")
 # Written so, the day comes first, unless the user or the rest of the log says otherwise.
 _DOTTED = re.compile(r"(?<!\d)\d\d?\. ?\d\d?\. ?\d{4}")
@@ -39,6 +42,7 @@ def readings(cell: object) -> dict[DateOrder, datetime]:
         with suppress(ValueError):
             return dict.fromkeys(ORDERS, datetime.fromisoformat(cell))
     text = _WEEKDAY.sub("", " ".join(str(cell).lower().split()))
+    text = _UNSPACED.sub(r"\1 \2 ", text)
     if compact := _COMPACT.fullmatch(text):
         text = "-".join(compact.groups()[:3]) + (f" {compact[4]}{compact[5]}" if compact[4] else "")
     elif re.fullmatch(r"\d+(?:[.,]\d+)?", text):
@@ -105,6 +109,7 @@ def _moment(fields: tuple[str, str, str], clock: re.Match[str] | None) -> dateti
     moment = midnight + timedelta(hours=hour, minutes=minute, seconds=second)
     if not clock["zone"]:
         return moment
-    digits = re.sub(r"\D", "", clock["zone"]).ljust(4, "0")
+    digits = re.sub(r"\D", "", clock["zone"])
+    digits = ("0" * (len(digits) % 2) + digits).ljust(4, "0")
     offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
     return moment.replace(tzinfo=timezone(-offset if "-" in clock["zone"] else offset))

@@ -6,11 +6,21 @@ from typing import NamedTuple
 
 from scenarios.sheets.tables import Layout, Line, Row, Table, fold, text_of
 from scenarios.sheets.totals import adds_up, figure_in, is_total_label, sum_of
-from scenarios.sheets.units import other_measure, unit_mentioned, words_of
+from scenarios.sheets.units import (
+    other_measure,
+    unit_mentioned,
+    unit_remarked,
+    unknown_period,
+    words_of,
+)
 
 _NOTHING = {"-", "–", "—", "--", "x", "×", ".", "n/a", "na", "#n/a", "nan"}
 _ORIGINS, _DESTINATIONS = {"from", "origin", "origins", "pol"}, {"to", "destination", "pod"}
 _DESTINATIONS |= {"destinations", "dest"}
+_ROWS_ARE_DESTINATIONS = re.compile(
+    r"(?i)\brows?(?:\W| are | is )+(?:the )?(?:dest|pod\b|to\b)"
+    r"|\b(?:destinations?|pod) +(?:(?:in|as|by) +(?:the )?rows?|down)\b"
+)
 
 
 class Grid(NamedTuple):
@@ -18,6 +28,14 @@ class Grid(NamedTuple):
 
     number: int
     margin: int
+
+
+class Remarks(NamedTuple):
+    """The text above a grid and below it, and the cells of the row right over its labels."""
+
+    title: str
+    footnotes: str
+    over: Sequence[object]
 
 
 def find_grid(layout: Layout, lines: Sequence[Line]) -> Grid | None:
@@ -36,7 +54,12 @@ def find_grid(layout: Layout, lines: Sequence[Line]) -> Grid | None:
 
 
 def read_grid(
-    table: Table, layout: Layout, grid: Grid, header: list[object], body: Iterable[Line], title: str
+    table: Table,
+    layout: Layout,
+    grid: Grid,
+    header: list[object],
+    body: Iterable[Line],
+    remarks: Remarks,
 ) -> None:
     """Give the table a row for each figure above zero."""
     corner = " ".join(str(cell) for cell in header[: grid.margin + 1] if cell)
@@ -44,14 +67,28 @@ def read_grid(
     table.columns, table.is_matrix = [*ends, layout.matrix], True
     lines = [(n, [*row, *[None] * (len(header) - len(row))]) for n, row in body]
     side = " ".join(str(cell) for _, row in lines for cell in row[: grid.margin] if cell)
-    if _sides(side) == [True] or _is_transposed(corner):
+    # Rows with no port and no figure: a name for the rows' labels, or a remark.
+    texts = [str(row[grid.margin] or row[0] or "") for _, row in lines if _is_text(row, layout)]
+    title, below = remarks.title, "; ".join([remarks.footnotes, *texts])
+    if (
+        _sides(side) == [True]
+        or _is_transposed(corner)
+        or _names_only(texts[:1], _DESTINATIONS)
+        or _names_only(remarks.over[grid.margin + 1 :], _ORIGINS)
+        or _ROWS_ARE_DESTINATIONS.search(f"{title}; {below}")
+    ):
         ends.reverse()
         table.notes.append(f"{table.source}: as labelled, the rows are destinations.")
-    elif _sides(corner) == [True]:  # it may head the labels beside it, or those below
+    elif _sides(corner) == [True] and not _names_only(texts[:1], _ORIGINS):
+        # it may head the labels beside it, or those below
         table.notes.append(f"{table.source}: the rows are read as origins. If not, transpose it.")
     wanted = layout.units[layout.matrix]
-    table.take_unit(layout.matrix, "", unit_mentioned(f"{title} {corner}", wanted), wanted)
-    if other := other_measure(f"{title} {corner}", wanted):
+    stated = unit_mentioned(above := f"{title}; {corner}", wanted)
+    table.take_unit(layout.matrix, "", stated, wanted)
+    other = other_measure(above, wanted) or unknown_period(above)
+    if other := other or (
+        unit_remarked(below, wanted) if stated == unit_mentioned("", wanted) else ""
+    ):
         table.notes.append(f"{table.source}: it speaks of {other}, but is read as {wanted}.")
     sums = [line for line in lines if _is_sum(line[1][: grid.margin + 1], layout)]
     lines = [line for line in lines if line not in sums]
@@ -85,6 +122,17 @@ def read_grid(
 
 def _is_name(cell: object, layout: Layout) -> bool:
     return cell is not None and fold(text_of(cell)) in layout.names
+
+
+def _is_text(row: Sequence[object], layout: Layout) -> bool:
+    cells = [cell for cell in row if cell is not None]
+    return len(cells) == 1 and isinstance(cells[0], str) and not _is_name(cells[0], layout)
+
+
+def _names_only(cells: Iterable[object], ends: set[str]) -> bool:
+    """Whether the cells say `Origin` or `From port`, for example, and nothing else."""
+    words = set(words_of(" ".join(str(cell) for cell in cells if cell))) - {"port", "ports"}
+    return bool(words) and words <= ends
 
 
 def _is_sum(labels: Sequence[object], layout: Layout) -> bool:

@@ -3,16 +3,24 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
+from itertools import pairwise
+from operator import ge
 
 from scenarios.sheets.dates import readings
 from scenarios.sheets.numerals import Numerals
+from scenarios.sheets.tables import text_of
 from scenarios.sheets.units import HOURS, Unit, unit_spelt
+from scenarios.sheets.workbooks import Unreadable
 
 _WITH_UNIT = re.compile(
     r"(?P<before>US ?\$|USD|EUR|GBP|[$€£])? ?"
     r"(?P<number>[-+−]?[\d.,](?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d+)?)\s?(?P<after>[^\d\s][^\d]*)?"
 )
-_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_CLOCK = re.compile(
+    r"(?:(\d+)(?: ?d(?:ays?)?,? |[.:](?=\d\d:\d\d:\d\d)))?"
+    r"(\d+)[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
+)
+_HEADWAYS = {"daily": 24.0, "weekly": 168.0, "fortnightly": 336.0}
 _PARTS = re.compile(
     r"p?(?:(\d+) ?d(?:ays?)?)?[t, ]*(?:(\d+) ?h(?:ours?|rs?)?)?[, ]*"
     r"(?:(\d+) ?m(?:in(?:ute)?s?)?)?[, ]*(?:(\d+) ?s(?:ec(?:ond)?s?)?)?"
@@ -58,6 +66,25 @@ def read_quantity(
     return figure if factor == 1 else float(f"{figure * factor:.12g}")
 
 
+def on_clock(cell: object, form: str) -> object:
+    """A cell as a duration, where its header shows a form such as `dd:hh:mm` or `hhmm`."""
+    if not isinstance(cell, str | int | float) or not re.fullmatch(r"\d[\d:., ]*", str(cell)):
+        return cell
+    text = text_of(cell)
+    sizes = [size for letter, size in zip("dhms", _PART_HOURS, strict=True) if letter in form]
+    if form == "hhmm" and text.isdigit():
+        text = f"{text[:-2] or 0}:{text[-2:]}"
+    elif re.fullmatch(r"\d+[.,]\d", text):
+        text += "0"  # a spreadsheet drops the last zero of 6.30
+    parts = [int(part) for part in re.findall(r"\d+", text)]
+    if len(parts) == 1:
+        parts += [0] * (len(sizes) - 1)
+    limits = (round(larger / size) for larger, size in pairwise(sizes))
+    if len(parts) != len(sizes) or parts[0] > 1e6 or any(map(ge, parts[1:], limits)):
+        return Unreadable(f"'{cell}' is not in the form that the header shows. Correct one.")
+    return timedelta(hours=sum(part * size for part, size in zip(parts, sizes, strict=True)))
+
+
 def _split(cell: object) -> tuple[object, Unit | None]:
     if isinstance(cell, str) and not cell.isdigit() and (found := _WITH_UNIT.fullmatch(cell)):
         words = f"{found['before'] or ''} {found['after'] or ''}"
@@ -73,6 +100,8 @@ def _hours(cell: object, unit: Unit) -> float | None:
     if not isinstance(cell, str | time):
         return None
     text = str(cell).lower()
+    if text in _HEADWAYS:
+        return _HEADWAYS[text]
     if found := _CLOCK.fullmatch(text):
         if unit.size < 1 and isinstance(cell, str) and not found[4]:
             raise ValueError(f"'{cell}' may be hours or minutes. Write it as h:mm:ss.")

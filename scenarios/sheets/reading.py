@@ -13,8 +13,9 @@ from scenarios.base.errors import InputError, nearest
 from scenarios.sheets.decoding import decode
 from scenarios.sheets.exports import unguarded
 from scenarios.sheets.headers import is_units_row, matches, read_header
-from scenarios.sheets.matrices import Grid, find_grid, read_grid
+from scenarios.sheets.matrices import Grid, Remarks, find_grid, read_grid
 from scenarios.sheets.misfits import report_misfits
+from scenarios.sheets.quantities import on_clock
 from scenarios.sheets.tables import (
     HEADER_WITHIN_ROWS,
     MAX_COLUMNS,
@@ -150,17 +151,20 @@ def _fill(table: Table, rows: Iterable[Sequence[object]], start: _Start, layout:
     if table.delimiter:
         report_misfits(table, header, body)
     title = "; ".join(cell for _, row in above for cell in row if isinstance(cell, str))
+    footnotes = "; ".join(str(row[0]) for _, row in lines[at + 1 :] if _is_footnote(row))
     if start.grid:
         if body and is_units_row(layout, header, body[0][1]):
             title += " ".join(f" {cell}" for cell in body.pop(0)[1] if cell)
-        read_grid(table, layout, start.grid, header, body, title)
+        over = above[-1][1] if above else []
+        read_grid(table, layout, start.grid, header, body, Remarks(title, footnotes, over))
         return
     units: list[object] = []
     if body and is_units_row(layout, header, body[0][1]):
         units = body.pop(0)[1]
     elif above and is_units_row(layout, header, above[-1][1], strictly=True):
         units = above[-1][1]
-    _take_rows(table, layout, header, read_header(table, layout, lines[at], units, title), body)
+    found = read_header(table, layout, lines[at], units, title, footnotes)
+    _take_rows(table, layout, header, found, body)
 
 
 def _take_rows(
@@ -172,7 +176,8 @@ def _take_rows(
     margins: dict[int, object] = {}
     for number, row in body:
         if cells := {c: row[i] for c, i in used.items() if i < len(row) and row[i] is not None}:
-            table.rows.append(Row(number, cells))
+            timed = {c: on_clock(cells[c], form) for c, form in table.clocks.items() if c in cells}
+            table.rows.append(Row(number, cells | timed))
         if first_used:
             margins[number] = next((cell for cell in row[:first_used] if cell), None)
         if (whole := tuple(row[: len(header)])) in seen:

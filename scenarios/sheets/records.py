@@ -20,6 +20,7 @@ from scenarios.sheets.workbooks import Unreadable
 Kind = Literal["number", "text", "choice", "list", "numbers"]
 
 _ALIKE = 0.8
+_DASHES, _NOT_APPLICABLE = ("-", "–", "—"), ("n/a", "na", "n.a.", "none")
 
 
 @cache
@@ -75,7 +76,14 @@ class Spellings:
         return fold(name) in self._first
 
     def spell(self, name: str) -> str:
-        return self._first.get(fold(name), name)
+        """Also a UN/LOCODE with its space, `DE HAM`, and both spellings, `Hamburg (DEHAM)`."""
+        if (text := fold(name)) in self._first:
+            return self._first[text]
+        if both := re.fullmatch(r"([^()]+) \(([^()]+)\)", text):
+            first, second = map(self.spell, both.groups())
+            return first if first == second and first in self else name
+        is_locode = re.fullmatch(r"[a-z]{2} [a-z2-9]{3}", text)
+        return self._first.get(text.replace(" ", ""), name) if is_locode else name
 
 
 def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[dict[str, Any]]:
@@ -85,6 +93,8 @@ def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[d
     for number, cells in table.rows:
         values: dict[str, Any] = {}
         for column, cell in cells.items():
+            if isinstance(cell, str) and _stands_for_blank(model, column, cell):
+                continue
             try:
                 values[column] = read_cell(model, column, cell, numerals, table.units.get(column))
             except ValueError as error:
@@ -92,6 +102,18 @@ def read_values(table: Table, model: type[Frozen], numerals: Numerals) -> list[d
                 values[column] = None
         rows.append(values)
     return rows
+
+
+def _stands_for_blank(model: type[Frozen], column: str, cell: str) -> bool:
+    """A dash may also be an accountant's zero, so it is blank only where that is the same."""
+    if cell not in _DASHES and cell.lower() not in _NOT_APPLICABLE:
+        return False
+    field = model.model_fields[column]
+    if field.is_required() or kinds(model)[column] != "number":
+        return False
+    if cell in _DASHES:
+        return field.default == 0 or (field.default is None and not _is_allowed(model, column, 0))
+    return field.default is None
 
 
 def read_cell(

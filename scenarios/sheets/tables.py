@@ -51,7 +51,7 @@ class Table:
 
     `units` has the columns whose figures are in another unit than the one wanted. `repeats` has
     the rows that equal an earlier one in every cell. `beside` has each row's cells in the other
-    columns, if the layout keeps them.
+    columns, if the layout keeps them. `clocks` has the durations in a form such as `dd:hh:mm`.
     """
 
     source: str
@@ -64,6 +64,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     misfits: set[int] = field(default_factory=set)
     units: dict[str, Unit] = field(default_factory=dict)
+    clocks: dict[str, str] = field(default_factory=dict)
     repeats: set[int] = field(default_factory=set)
     beside: dict[int, dict[str, object]] = field(default_factory=dict)
 

@@ -17,12 +17,14 @@ _SIZES: dict[str, dict[str, float]] = {
     "time": {
         "ms millis milliseconds": 1 / 3_600_000,
         "s sec secs second seconds sekunden segundos secondes": 1 / 3600,
-        "min mins minute minutes minuten minutos": 1 / 60,
-        "h hr hrs hour hours stunden horas heures": 1,
-        "d day days tage dagen dias días jours": 24,
-        "wk wks week weeks": WEEK_HOURS,
-        "mo mth month months": _YEAR_HOURS / 12,
-        "yr year years annum": _YEAR_HOURS,
+        "min mins minute minutes minuten minutos minuti minutter 分 分钟 分鐘": 1 / 60,
+        "h hr hrs hour hours stunden horas heures uren 小时 小時": 1,
+        "d dy dys day days tage tagen dage dagar dager dagen dias días jours giorni 天": 24,
+        "wk wks week weeks woche semana semaine": WEEK_HOURS,
+        "fortnight fortnights": 2 * WEEK_HOURS,
+        "mo mth month months monat mes mois": _YEAR_HOURS / 12,
+        "qtr quarter quarters quartal": _YEAR_HOURS / 4,
+        "yr year years annum jahr jaar año": _YEAR_HOURS,
     },
     "distance": {
         "nm nmi": 1,
@@ -59,6 +61,9 @@ _BASE = {
 }
 _MULTIPLES = {"k": 1e3, "000": 1e3, "000s": 1e3, "thousand": 1e3, "thousands": 1e3}
 _MULTIPLES |= {"million": 1e6, "millions": 1e6}
+_PERIODIC = re.compile(
+    r"(?i)\b(?:annual(?:ly)?|(?:year|quarter|month|fortnight|(?:bi[- ]?)?week|dai)ly)\b"
+)
 _SHORTHAND = {
     r"\bus ?\$|\$": "usd",
     r"\b40 ?(?:['’]|ft\b|foot\b)(?: (?:units?|box(?:es)?|containers?))?": "feu",
@@ -66,10 +71,16 @@ _SHORTHAND = {
     "€": "eur",
     "£": "gbp",
     "°": "deg",
-    r"\bp\.a\b|\b(?:annual|annually|yearly|pa)\b": "per year",
-    r"\b(month|week|hour)ly\b": r"per \1",
+    r"(?:[×*]|\bx) ?1[,.' ]?000\b": "thousand",
+    r"(?:^|[(\[;,]|\bin) ?1[,.' ]?000(?= ?(?:teu|feu|ffe|usd))": "thousand",
+    r"(?<=\d)[,.]000\b": "",  # a title's 8,000 TEU is no unit
+    r"\bp[./]a\b|(?:/|\bper) ?[ay]\b(?! *\w)|\b(?:annual|annually|yearly|pa)\b": "per year",
+    r"\bp[./]?w\b|(?:/|\bper) ?w\b": "per week",
+    r"\bbi[- ]?weekly\b": "per fortnight",
+    r"\b(quarter|month|fortnight|week|hour)ly\b": r"per \1",
     r"\bdaily\b": "per day",
-    r"/|\ba(?= (?:hour|day|week|month|year)\b)": "per",
+    r"/|\b(?:a|every)(?= (?:hour|day|week|month|year)\b)": "per",
+    r"\b(?:pro|por|par)(?= (?:woche|monat|quartal|jahr|semana|mes|año|semaine|mois)\b)": "per",
     r"\b(?:nautical|naut|sea|n)\W+miles?\b": "nm",
     r"\bstatute +miles?\b": "statutemiles",
     r"\b(?:knots?|kn|kts?)\b": "nm per h",
@@ -134,6 +145,8 @@ def unit_from(words: Sequence[str]) -> Unit | None:
             is_under = True
         elif word in _MULTIPLES and not is_under:
             multiple *= _MULTIPLES[word]
+        elif is_under and _is_count(word):  # as in `per 2 weeks`
+            multiple /= int(word)
         elif word not in _IDLE_WORDS:
             return None
     if len(over) != 1 or is_under:
@@ -142,24 +155,76 @@ def unit_from(words: Sequence[str]) -> Unit | None:
     return Unit(over[0][0], over[0][1] * multiple, kinds, math.prod(size for _, size in under))
 
 
+def _is_count(word: str) -> bool:
+    return bool(re.fullmatch(r"[1-9][0-9]?", word))
+
+
 @lru_cache(maxsize=4096)
 def unit_spelt(text: str) -> Unit | None:
     return unit_from(words_of(text))
 
 
 def unit_mentioned(text: str, usual: str) -> str:
-    """The unit that a title such as `Annual volumes, FEU` gives; `usual` fills in the rest."""
+    """The unit that a title such as `Annual volumes, FEU` gives; `usual` fills in the rest.
+
+    In `Annual plan, TEU per week` the period that is spelt out holds.
+    """
     words, (what, *per) = words_of(text), words_of(usual)
-    found: dict[str, list[str]] = {"what": [], "per": []}
-    for before, word in zip(("", *words), words, strict=False):
-        kind = _BASE.get(word, ("",))[0]
-        if kind == _BASE[what][0] and before != "per":
-            found["what"].append(word)
-        elif per and kind == _BASE[per[-1]][0] and before == "per":
-            found["per"].append(f"per {word}")
-    multiples = [word for word in words if word in _MULTIPLES and word != "k"]
-    parts = [*multiples, *(found["what"] or [what]), *(found["per"] or [" ".join(per)])]
+    whats = [
+        word
+        for before, word in zip(("", *words), words, strict=False)
+        if _kind(word) == _kind(what) and before != "per"
+    ]
+    periods = (_periods(_PERIODIC.sub(" ", text)) or _periods(text)) if per else []
+    multiples = [
+        word
+        for word, after in zip(words, (*words[1:], ""), strict=False)
+        if word in _MULTIPLES and (word != "k" or after in whats)
+    ]
+    parts = [*multiples, *(whats or [what]), *(periods or [" ".join(per)])]
     return " ".join(dict.fromkeys(parts)).strip()
+
+
+def unit_remarked(text: str, usual: str) -> str:
+    """The unit in a remark such as `All figures in FEU`, if it is clearly not `usual`."""
+    said = unit_mentioned(_PERIODIC.sub(" ", text), usual)
+    return said if unit_spelt(said) not in (None, unit_spelt(usual)) else ""
+
+
+def _kind(word: str) -> str:
+    return _BASE.get(word, ("",))[0]
+
+
+def _periods(text: str) -> list[str]:
+    found = re.findall(r"\bper (?:[1-9][0-9]? )?\w+", " ".join(words_of(text)))
+    return [period for period in found if _kind(period.split()[-1]) == "time"]
+
+
+def unknown_period(text: str) -> str:
+    """Words such as `per sailing` that follow a unit of cargo, and are no length of time."""
+    found = re.search(r"\b(?:teus?|feus?|ffes?|volumes?) (per \w+)", " ".join(words_of(text)))
+    return found[1] if found and not _periods(text) else ""
+
+
+def time_remarked(text: str) -> str:
+    """A word such as `days` in a remark, unless it is hours or is counted, as in `last 90 days`."""
+    words = words_of(text)
+    found = (
+        word
+        for before, word in zip(("", *words), words, strict=False)
+        if word in ("seconds", "minutes", "mins", "days") and not before.isdigit()
+    )
+    return next(found, "")
+
+
+def clock_form(header: str) -> str:
+    """The form that a header shows for its durations, such as `dd:hh:mm` or `hhmm`.
+
+    Nothing for `h:mm`, which is read so anyway, nor for `h.hh`, which is a decimal.
+    """
+    form = r"(?<![a-z:])(?:d+[:. ]h+(?:[:.]m+(?:[:.]s+)?)?|h+[.,]mm|hhmm)(?![a-z:])"
+    found = re.search(form, header.lower())
+    return found[0] if found else ""
 
 
 def other_measure(text: str, usual: str) -> str:
@@ -183,7 +248,7 @@ def time_unit_in(header: str) -> str:
     """
     if re.search(r"(?<!h:)\bmm:ss", header, re.IGNORECASE):
         return "minutes"
-    spaced = re.sub(r"(?i)(?<=[a-z]{4})(?=(?:days|hours|minutes|mins|seconds)$)", " ", header)
+    spaced = re.sub(r"(?i)(?<=[a-z]{4})(?=(?:days|hours|minutes|mins?|seconds|secs)$)", " ", header)
     words = words_of(re.sub(r"['’]s\b", "", spaced))
     placed = {*words[-1:], *words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))}
     placed |= {"d", "h", "hr", "min", "sec", "wk"} & {*words[1:]}

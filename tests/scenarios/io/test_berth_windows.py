@@ -154,3 +154,21 @@ def test_a_copy_of_a_case_keeps_its_windows_and_a_search_starts_from_them(tmp_pa
     assert first == copy
     today = linertwin.plan(case, deployment=tmp_path / "b" / "deployment.csv")
     assert linertwin.plan(tmp_path / "b", gap=0.05).objective <= today.objective
+
+
+def test_beside_an_etb_the_eta_is_not_the_window(tmp_path):
+    (tmp_path / "x.csv").write_text(
+        "route,vessel,ships_per_line,port,ETA (UTC),ETB (UTC),ETD (UTC)\n"
+        "ocean,slow,2,A,Mon 04:00,Mon 08:00,Mon 20:00\n,,,B,Thu 22:00,Fri 02:00,Sat 22:00\n"
+    )
+    (service,), notes = read_services(tmp_path / "x.csv", OCEAN)
+    assert [(x.berth_hour, x.depart_hour) for x in service.windows] == [(8, 20), (98, 142)]
+    assert "it is ignored, as there is an ETB" in notes[0]
+
+
+def test_a_line_that_sails_twice_a_week_may_be_given_by_weekday(tmp_path):
+    case = OCEAN.replace(routes=[OCEAN.routes[0].replace(headway_days=3.5)])
+    rows = "ocean,slow,4,,A,Mon 08:00,Mon 20:00\n,,,,B,Fri 02:00,Sat 22:00\n"
+    (tmp_path / "x.csv").write_text(HEADER + rows)
+    (service,), _ = read_services(tmp_path / "x.csv", case)
+    assert [x.berth_hour for x in service.windows] == [8, 98]

@@ -72,6 +72,11 @@ def read_workbook(tmp_path, rows, epoch=CALENDAR_WINDOWS_1900, shown=None, **for
         ("wait", "1900-01-01 12:00:00", False), ("wait", "36,,", False),
         ("wait", "36\nTotal,,36\nMax,,36", False), ("WAITDAYS", "1.5", True),
         ("wait_min_total", "2160", True), ("day_shift_wait", "36", False),
+        ("WAITMIN", "2160", True), ("Wartezeit in Tagen", "1.5", True), ("wait_dy", "1.5", True),
+        ("等待时间(天)", "1.5", True), ("wait (dd:hh:mm)", "01:12:00", False),
+        ("wait (d:hh)", "1:12", False), ("wait\n,,dd:hh:mm", "1:12:00", False),
+        ("wait (hhmm)", "3600", False), ("wait", "1.12:00:00", False),
+        ("wait", "1:12:00:00", False), ("wait (hh:mm:ss)", "36:00:00", False),
     ],
 )  # fmt: skip
 def test_a_wait_of_36_hours_in_any_unit(tmp_path, header, cell, is_noted):
@@ -88,12 +93,47 @@ def test_a_wait_of_36_hours_in_any_unit(tmp_path, header, cell, is_noted):
         ("wait_days_hours", "3", "cannot be converted to hours"),
         ("wait_days\n,,h", "3", "Make them agree"),
         ("wait (mm:ss)", "30:00", "may be hours or minutes"),
+        ("wait (hh.mm)", "6.75", "not in the form that the header shows"),
+        ("wait (dd:hh:mm)", "12:30", "not in the form that the header shows"),
     ],
 )
 def test_a_unit_that_is_unclear_is_refused(tmp_path, header, cell, words):
     text = f"port,day,{header}\nA,2020-01-01,{cell}"
     with pytest.raises(InputError, match=words):
         read(tmp_path, text, date="day", wait=header.partition("\n")[0])
+
+
+@pytest.mark.parametrize(("header", "cell"), [("hh.mm", "6.30"), ("h.mm", "6.3"), ("hhmm", "630")])
+def test_minutes_that_look_like_decimals_are_read_as_the_header_says(tmp_path, header, cell):
+    text = f"port,day,wait ({header})\nA,2020-01-01,{cell}"
+    assert read(tmp_path, text, date="day", wait=f"wait ({header})")[0][0].wait_hours == 6.5
+
+
+@pytest.mark.parametrize(
+    ("above", "header", "below", "hours", "words"),
+    [
+        ("Unit: days\n", "wait", "", 36, "multiplied by 24"),
+        ("Waiting days by call\n", "wait", "", 1.5, "the log speaks of days"),
+        ("", "wait", "\nNote: waits are in days", 1.5, "the log speaks of days"),
+        ("", "wait (shifts)", "", 1.5, "'shifts' is no unit that is known"),
+        ("Calls of the last 90 days\n", "wait", "", 1.5, ""),
+    ],
+)
+def test_a_hint_of_another_unit_is_not_passed_over(tmp_path, above, header, below, hours, words):
+    text = f"{above}port,day,{header}\nA,2020-01-01,1.5{below}"
+    (call,), notes = read(tmp_path, text, date="day", wait=header)
+    assert call.wait_hours == hours
+    assert words in notes[0] if words else notes == []
+
+
+@pytest.mark.parametrize(
+    "moment",
+    ["25JAN25 07:00", "25/01/2025 - 07:00", "25/01/2025 0700 hrs", "2025-01-25 15:00 UTC+8",
+     "2025-01-25 12:30 GMT +5:30"],
+)  # fmt: skip
+def test_a_moment_as_agents_write_it(tmp_path, moment):
+    (call,), _ = read(tmp_path, f"port,day,wait\nA,{moment},5", date="day", wait="wait")
+    assert call.moment == datetime(2025, 1, 25, 7)
 
 
 def test_planned_time_has_a_unit_and_moves_have_none(tmp_path):

@@ -97,3 +97,24 @@ def test_a_wrong_row_is_named(read, rows, said):
 def test_now_is_never_guessed(now):
     with pytest.raises(linertwin.InputError, match="now must be a date"):
         read_now(now)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Due (UTC),ETA (UTC)", "2026-03-09 00:00,2026-03-10 06:00"),
+        ("due_utc,ETB GMT", "2026-03-09 00:00,2026-03-10 06:00"),
+        ("Scheduled date,Scheduled time,ETB,ETB time", "2026-03-09,00:00,2026-03-10,06:00"),
+        ("due,ETA,ETB", "2026-03-09,2026-03-09 20:00,2026-03-10 06:00"),
+    ],
+)
+def test_the_time_at_the_berth_is_found_under_a_desks_headers(read, header, cells):
+    ship = read(f"ship,port,{header}\nAurora,Port A (A),{cells}")[0]
+    assert (ship.ship, ship.late_hours) == ("Aurora", 30)
+
+
+def test_a_warning_names_its_file_once(tmp_path):
+    (path := tmp_path / "x.csv").write_text("ship,port,eta,flag\nAurora,A,2026-03-09,MT")
+    with pytest.warns(linertwin.InputWarning) as caught:
+        read_positions(path, Calendar(PLAN, read_now(NOW)), None)
+    assert str(caught[0].message) == f"{path}: column flag: no such column, so it is ignored."

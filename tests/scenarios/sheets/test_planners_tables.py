@@ -85,6 +85,35 @@ SAME = [
     ("demand", f"Hamburg\n,Hamburg,Gothenburg,Aarhus\n,{GRID}", ""),
     ("demand", f"Volumes in tonnes\n,{GRID}", "it speaks of tonnes"),
     ("demand", "40' units,HAM,GOT,AAR\nHAM,,500,100\nGOT,400", "multiplied by 2 "),
+    *(
+        ("demand", f"{unit},HAM,GOT,AAR\nHAM,,{1000 * x:g},{200 * x:g}\nGOT,{800 * x:g}", note)
+        for x, note, units in (
+            (13, "per quarter", ("TEU per quarter", "Quarterly volumes\n")),
+            (2, "by 0.5 ", ("TEU/fortnight", "Bi-weekly volumes\n", "TEU per 2 weeks")),
+            (52, "by 0.0192308", ("TEU/a", "TEU/y", "TEU pro Jahr")),
+            (0.001, "by 1000 ", ("TEU x1000", "k TEU", "TEU (x 1000)", "in 1000 TEU")),
+            (1, "", ("Annual plan\nTEU per week", '"For the 8,000 TEU ships"\n', "TEU p/w")),
+            (1, "it speaks of per sailing", ("TEU per sailing",)),
+        )
+        for unit in units
+    ),
+    ("demand", demand("TEU per quarter", 13000, 2600, 10400), "teu per quarter"),
+    ("demand", f"All volumes in FEU\n{DEMAND}", "the table speaks of feu per week"),
+    ("demand", f"{DEMAND}\nNote: figures in FEU", "the table speaks of feu per week"),
+    ("demand", f",{GRID}\nFigures in FEU", "it speaks of feu per week"),
+    ("demand", f",{GRID}\nSource: annual report", ""),
+    ("demand", f"{DEMAND}\nNote: 1 FEU = 2 TEU", ""),
+    *(
+        ("demand", f"{head}\nHAM,,800\nGOT,1000,\nAAR,200,", "rows are destinations")
+        for head in ("origin,HAM,GOT\ndestination,,", ",From,\nTo,HAM,GOT", ",Origin\n,HAM,GOT",
+                     "Rows: destination; columns: origin\n,HAM,GOT")
+    ),
+    ("demand", "destination," + GRID.replace("\n", "\norigin,,,\n", 1), ""),
+    ("demand", demand("teu_per_week\n:--,:--,--:", 1000, 200, 800), ""),
+    ("demand", DEMAND.replace("HAM,GOT", "Hamburg (HAM),GOT (Gothenburg)"), ""),
+    ("ports", ports("entry_hours,stay_hours,call_usd,draft_m,berths,load_usd_per_teu",
+                    "8,4,28000,n/a,-,-", "2,4,8000,-,N/A,", "3,4,6000,,,"), ""),
+    ("routes", "route,calls,headway_days\nloop,HAM > GOT > AAR,Weekly", ""),
     ("legs", "from,to,km\nHAM,GOT,740.8\nHAM,AAR,926\nGOT,AAR,277.8", "km, was used"),
     ("ports", f"{TABLES['ports']}\nTotal,,14,12,42000\nAverage,,4.3,4,14000", ""),
     ("routes", f"{TABLES['routes']}\nTotal Express,", "row 3: this is taken for a total"),
@@ -135,6 +164,8 @@ def test_a_planners_table_means_the_same(tmp_path, plain, name, text, note):
         ("demand", f",{GRID}".replace(",GOT,", ",GOX,"), "'GOX' is not in the ports table"),
         ("demand", f",{GRID}".replace(",HAM,", ",HAX,"), "'HAX' is not in the ports table"),
         ("demand", f"containers,{GRID}", "a box may be one TEU or two"),
+        ("demand", DEMAND.replace("HAM,GOT", "Hamburg (AAR),GOT"), "not in the ports table"),
+        ("demand", demand("teu_per_week,rejection_usd_per_teu", "1,-", "2,", "3,"), "not a number"),
         ("legs", LEGS.replace("distance_nm", "distance (miles)"), "nautical or statute"),
         ("legs", LEGS.replace("distance_nm", "distance_nm (km)"), "mind the unit"),
         ("legs", f"{LEGS}\nHAM,GOT,410", "repeats row 2"),
