@@ -60,7 +60,7 @@ Policies = Annotated[list[str], option("NAME", f"{_POLICY} {_REPEAT}")]
 _REPLICATIONS = option("N", "Runs of each plan under each scenario.")
 Replications = Annotated[int, _REPLICATIONS]
 OptionalReplications = Annotated[int | None, _REPLICATIONS]
-Weeks = Annotated[int, option("N", "Weeks measured, after the warm-up.")]
+Weeks = Annotated[int, option("N", "Weeks to measure, or to forecast.")]
 Seed = Annotated[int, option("N", "The same seed gives the same result.")]
 Workers = Annotated[int | None, option("N", "Processes to use; all cores by default.")]
 

@@ -87,6 +87,22 @@ def test_lines_of_mixed_headways_keep_the_calm_identity(seed):
     check_calm(linertwin.plan(varied(seed), gap=0.3), 6)
 
 
+@pytest.mark.parametrize(("feeder_days", "main_days"), [(7, 10), (14, 7)])
+def test_a_large_lot_rolls_nobody_where_there_is_room_and_time(feeder_days, main_days):
+    case = triangle(
+        ports=[{"port": code} for code in "ABC"],
+        vessels=[SHIP | {"capacity_teu": 3000}],
+        routes=[
+            {"route": "feeder", "calls": ["A", "B"], "headway_days": feeder_days},
+            {"route": "main", "calls": ["B", "C"], "headway_days": main_days},
+        ],
+        legs=[{"origin": a, "destination": b, "distance_nm": 400} for a, b in ("AB", "BC")],
+        demand=[{"origin": x, "destination": "C", "teu_per_week": 200} for x in "AB"],
+    )
+    run = check_calm(linertwin.plan(case, alpha=0), 10)
+    assert run.bridge_days["waiting_at_origin"] < 0.05  # but for the extra loading
+
+
 def test_the_papers_formulation_agrees():
     case = ocean(headway_days=14, cranes=10, canal_hours=12)
     assert PaperForm(case, linertwin.Constraints()).solve(0.5, gap=1e-8)[0] == pytest.approx(

@@ -50,7 +50,7 @@ class Loader:
         if sum(self._hold.teu) > self._capacity_teu - EPSILON:
             return 0.0
         stop, world, ready_by = visit.stop, self._world, hour + EPSILON
-        # Cargo that is early for a later sailing may use its ride's slots, but no spare ones.
+        # Cargo that is early for a later sailing may use its ride's slots, but few spare ones.
         due_by = (
             math.inf if self._has_fixed_stops else max(hour, offset + stop.depart_hour) + EPSILON
         )
@@ -59,7 +59,7 @@ class Loader:
             if queue and queue[0][READY] <= ready_by and queue[0][DUE] <= due_by:
                 crowded.append((queue, legs))
         standby = world.rebooking.standby.get(stop.port)
-        left_behind = None if crowded or standby else visit.left_behind(hour)
+        left_behind = None if crowded or standby or stop.early_teu else visit.left_behind(hour)
         if left_behind == []:
             return 0.0
 
@@ -73,6 +73,11 @@ class Loader:
             spare[0] = min(spare[0], self._decisions.extra_teu(stop, hour, late_hours))
         if crowded:
             loaded += self._fill(crowded, ready_by, due_by)
+        if stop.early_teu:
+            early = [(queue, legs) for queue, legs, _, _ in visit.booked if queue]
+            spare[0] -= (kept := max(0.0, spare[0] - stop.early_teu))
+            loaded += self._fill(early, ready_by, math.inf)
+            spare[0] += kept
         if standby:
             queues, reach = world.yards.queues, stop.reach
             rides = [(queues[q], reach[port][0]) for port, q in standby.items() if port in reach]

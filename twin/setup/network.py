@@ -14,7 +14,7 @@ from scenarios.base.schema import WEEK_HOURS
 from scenarios.plans.lines import Itinerary, Line, RideFlows, leg_loads, ride_flows, rotations_of
 from scenarios.plans.plan import Plan
 from scenarios.plans.rotation import Call, Rotation
-from scenarios.plans.timetable import timetabled_ride_hours, working_windows
+from scenarios.plans.timetable import buffer_hours, timetabled_ride_hours, working_windows
 from twin.setup.clock import EPSILON
 
 
@@ -98,6 +98,7 @@ class TimetabledCall:
     # The rest of the capacity; and of that, what the cargo on board usually leaves spare.
     unkept_teu: list[float] = field(default_factory=list)
     spare_teu: list[float] = field(default_factory=list)
+    early_teu: float = 0.0  # the spare slots that cargo may take before it is due
     # By port: the legs of a ride to it, and the hours from departure until ashore.
     reach: dict[str, tuple[int, float]] = field(default_factory=dict)
     # Other lines' queues at this port that hold cargo which this line could take onward, each
@@ -161,6 +162,7 @@ class Network:
             for queue, _, leave, _ in call.allotments
         }
         self._clearing_hours = self._find_clearing_hours()
+        self._make_room_for_lots()
         numbers = {pair: number for number, pair in enumerate(self.pairs)}
         teu, teu_hours = [0.0] * len(self.pairs), [0.0] * len(self.pairs)
         for itinerary in plan.itineraries:
@@ -262,6 +264,17 @@ class Network:
                     hours += own.route.period_hours
                 clearing[queue] = max(hours, clearing.get(queue, 0.0))
         return clearing
+
+    def _make_room_for_lots(self) -> None:
+        """A ship takes as much more of a large lot as it can work and still make every window."""
+        calls = [self.queue_calls[queue] for queue, hours in self._clearing_hours.items() if hours]
+        for pro_forma in self.pro_formas:
+            own = {call for call in calls if call.pro_forma is pro_forma}
+            if own and not pro_forma.rotation.has_fixed_stops:
+                hours = max(0.0, min(buffer_hours(pro_forma.rotation, pro_forma.line)))
+                slowest = len(own) * max(stop.call.hours_per_teu for stop in pro_forma.stops)
+                for call in own:
+                    call.early_teu = hours / slowest if slowest else math.inf
 
     def _add_itinerary(
         self, itinerary: Itinerary, pair: int, dwell_hours: Mapping[str, float]

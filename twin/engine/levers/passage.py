@@ -139,9 +139,12 @@ class Passage:
         return math.nan
 
     def _next_mark(self) -> tuple[str | None, float]:
-        """The next canal and its place; or the port, if no canal ahead can hold the ship up."""
-        ahead = self.way.canals[self._passed :]
-        if self._world.canals.keys().isdisjoint(ahead):
+        """The next canal and its place; or the port, if no canal ahead matters.
+
+        One that is never in trouble matters too, while news of another could turn the ship.
+        """
+        ahead, troubled = self.way.canals[self._passed :], self._world.canals.keys()
+        if troubled.isdisjoint(ahead) and not (ahead and troubled and self._may_turn()):
             return None, self.way.distance_nm
         return ahead[0], self._world.seaways.canal_at_nm(self.way)[self._passed]
 

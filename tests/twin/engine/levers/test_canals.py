@@ -4,6 +4,7 @@ import pytest
 
 import linertwin
 from scenarios.io.bundled import locate
+from tests.support.cases import TRIANGLE, triangle
 from tests.support.twin_checks import (
     canal_shuttle,
     carrier_items,
@@ -124,3 +125,27 @@ def test_asia_europe_goes_round_the_cape_from_wherever_its_ships_are():
     assert len(turned) > 1
     assert turned.distance_nm.between(11_700, 11_770 + 1.1 * turned.turned_at_nm).all()
     assert run.figures["peak_ships"] > plan.ships
+
+
+@pytest.mark.slow
+def test_a_ship_that_has_passed_another_canal_on_its_way_round_does_not_turn_back():
+    ways = [(10219, "panama", 8205), (12725, "suez", 7575)]
+    case = triangle(
+        ports=[{"port": "KRPUS"}, {"port": "USNYC"}],
+        vessels=[TRIANGLE["vessels"][0] | {"speed_knots": 18}],
+        routes=[{"route": "all-water", "calls": ["KRPUS", "USNYC"]}],
+        legs=[
+            {"origin": "KRPUS", "destination": "USNYC", "distance_nm": nm}
+            | {"canals": [canal], "canal_at_nm": [at]}
+            for nm, canal, at in ways
+        ],
+        canals=[{"canal": canal, "vessel": "slow", "transit_usd": 0} for _, canal, _ in ways],
+        demand=[{"origin": "KRPUS", "destination": "USNYC", "teu_per_week": 500}],
+    )
+    run = closed(
+        linertwin.plan(case, alpha=0), "divert", 20, start_day=30, days=90, canals=["panama"]
+    )
+    check_voyages(run)
+    turned = run.legs.query("turned_from == 'suez'")
+    assert run.figures["diverted_legs"] > 0
+    assert (turned.turned_at_nm <= 7575).all()
