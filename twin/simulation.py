@@ -68,7 +68,9 @@ class Twin:
         }
         self._network = Network(plan, dwell_hours)
         least = _MARKET_WARM_UP_WEEKS if scenario.market else _MIN_WARM_UP_WEEKS
-        warm_up = max(least, self._network.longest_itinerary_weeks + 2)
+        warm_up = max(
+            least, self._network.longest_itinerary_weeks + 1 + self._network.pattern_weeks
+        )
         if warm_up > MAX_WARM_UP_WEEKS:
             raise InputError(
                 f"Plan '{plan.name}' under scenario '{scenario.name}' has an itinerary of over "

@@ -103,6 +103,14 @@ def test_a_large_lot_rolls_nobody_where_there_is_room_and_time(feeder_days, main
     assert run.bridge_days["waiting_at_origin"] < 0.05  # but for the extra loading
 
 
+def test_the_warm_up_holds_a_whole_pattern_of_sailings():
+    weekly, other = (linertwin.plan(ocean(headway_days=x), alpha=0) for x in (7, 10))
+    starts = [
+        linertwin.simulate(x, "calm", weeks=10).calls.berthed_hour.min() for x in (weekly, other)
+    ]
+    assert starts[1] < -11 * 168 < starts[0]
+
+
 def test_the_papers_formulation_agrees():
     case = ocean(headway_days=14, cranes=10, canal_hours=12)
     assert PaperForm(case, linertwin.Constraints()).solve(0.5, gap=1e-8)[0] == pytest.approx(

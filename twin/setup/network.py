@@ -187,6 +187,13 @@ class Network:
     def longest_itinerary_weeks(self) -> int:
         return math.ceil(max((step.ashore_hours for step in self.steps), default=0) / WEEK_HOURS)
 
+    @property
+    def pattern_weeks(self) -> int:
+        """After which all lines' sailings repeat together, or half a year if that is sooner."""
+        seconds = (round(3600 * x.rotation.route.period_hours) for x in self.pro_formas)
+        week = round(3600 * WEEK_HOURS)
+        return min(26, math.lcm(week, *seconds) // week)
+
     def _add_pro_forma(self, line: Line, rotation: Rotation, flows: RideFlows) -> None:
         vessel, count = rotation.vessel, len(rotation.calls)
         windows, loads = working_windows(rotation, flows), leg_loads(rotation, flows)
