@@ -60,6 +60,8 @@ class Situation(NamedTuple):
     """For `charter`: those that the line has, or has ordered."""
     suggested_ships: int = 0
     """For `charter`: how many it should have, by the estimate."""
+    slack_hours: float = 0.0
+    """For `slip`: what a round trip can make up without speeding up."""
 
 
 class Policy:
@@ -183,7 +185,9 @@ class Recover(Policy):
         # Giving up a sailing that is lost anyway puts the ships back on a timetable, which keeps
         # them apart. Without one they bunch, and those behind sail half empty.
         rounds = self.patience_weeks * WEEK_HOURS / situation.cycle_hours
-        hopeless_hours = situation.late_hours - rounds * situation.recoverable_hours
+        may_hurry = uses(self, "speed_knots")
+        spare_hours = situation.recoverable_hours if may_hurry else situation.slack_hours
+        hopeless_hours = situation.late_hours - rounds * spare_hours
         return self.slips and (situation.slip_saving_usd > 0 or hopeless_hours >= WEEK_HOURS)
 
     def omit(self, situation: Situation) -> bool:

@@ -99,6 +99,7 @@ class Sailings:
         return decisions.slips(
             known._replace(
                 recoverable_hours=max(0.0, known.recoverable_hours - unmet_hours),
+                slack_hours=max(0.0, self.pro_forma.slack_hours - unmet_hours),
                 slip_saving_usd=saving_usd,
                 blanked=blanked,
             )

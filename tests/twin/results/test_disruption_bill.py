@@ -193,6 +193,16 @@ def test_recover_blanks_at_half_a_week_only_where_that_pays(teu, knots, blanks):
     assert run.disruption_cargo_usd <= held.disruption_cargo_usd
 
 
+def test_a_policy_that_never_speeds_up_does_not_count_on_speed_to_catch_up():
+    def run(top_knots):
+        ship = {"speed_knots": 5, "top_speed_knots": top_knots, "fuel_tonnes_per_hour": 0}
+        return struck(shuttle(1000, call_usd=0, **ship), 8.5, policy="slip")
+
+    slow, able = run(5), run(10)
+    assert able.figures["blank_sailings"] == slow.figures["blank_sailings"] == 1
+    assert able.disruption_cargo_usd == pytest.approx(slow.disruption_cargo_usd)
+
+
 def test_a_users_own_slip_is_still_asked_only_when_a_week_late():
     class Always(linertwin.Recover):
         def slip(self, situation):
