@@ -28,7 +28,7 @@ from scenarios.io.scenario_files import load_scenario
 from scenarios.plans.plan import Plan
 from scenarios.sheets.exports import write_csv, write_workbook
 from scenarios.version import VERSION
-from twin.batch.claims import claimed, digest
+from twin.batch.claims import check_same_twin, claimed, digest
 from twin.batch.kinds import index_file, not_a
 from twin.batch.policy_code import policy_fingerprint
 
@@ -137,7 +137,8 @@ def claim_study(folder: Path, wanted: Index, overwrite: bool) -> Iterator[Index]
     with claimed(folder, "study", is_ours=holds(Index, folder / INDEX)):
         earlier = read_stored(Index, folder / INDEX)
         if earlier and not overwrite:
-            if changed := list(_changes(earlier, wanted)):
+            check_same_twin(folder, "study", earlier.linertwin_version)
+            if changed := [k for k, x in wanted.inputs.items() if earlier.inputs.get(k) != x]:
                 raise InputError(
                     f"{folder} holds a study that differs in: {', '.join(changed)}. "
                     "Choose another folder, or pass --overwrite to discard that study."
@@ -186,12 +187,6 @@ def load_study(folder: PathLike) -> Study:
             f"{index.command}"
         )
     return Study(path, load_frontier(path / FRONTIER), load_batch(path / BATCH), index.command)
-
-
-def _changes(earlier: Index, wanted: Index) -> Iterator[str]:
-    if earlier.linertwin_version != wanted.linertwin_version:
-        yield "the version of linertwin"
-    yield from (key for key, value in wanted.inputs.items() if earlier.inputs.get(key) != value)
 
 
 def _fingerprint(*parts: object) -> str:

@@ -49,7 +49,7 @@ def test_what_an_earlier_twin_began_is_not_resumed_and_stays_whole(kind, tmp_pat
     before = {path: path.read_bytes() for path in folder.rglob("*.*") if path.is_file()}
     options = {"scenarios": "normal", "replications": 3, "weeks": 4, "workers": 1, "out": folder}
     verb = {"batch": linertwin.batch, "study": linertwin.study, "hardening": linertwin.harden}[kind]
-    with pytest.raises(linertwin.InputError, match=r"version|0\.1\.0 began.*--overwrite"):
+    with pytest.raises(linertwin.InputError, match=rf"a {kind} that linertwin 0\.1\.0 began"):
         verb(folder if kind == "batch" else triangle(), **options)
     assert {path: path.read_bytes() for path in before} == before
     linertwin.report(folder, out=tmp_path / "report.html")

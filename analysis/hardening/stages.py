@@ -37,7 +37,7 @@ from scenarios.base.progress import Progress
 from scenarios.base.workers import Workers
 from scenarios.inputs.constraints import Constraints
 from scenarios.plans.plan import Plan
-from twin.batch.claims import claimed
+from twin.batch.claims import check_same_twin, claimed
 from twin.batch.manifest import read_manifest
 
 _SEARCH = "search"
@@ -80,6 +80,7 @@ def run(job: Job, folder: Path, overwrite: bool, progress: Progress) -> None:
 
 def _is_done(job: Job, earlier: Index, folder: Path) -> bool:
     """Whether the folder holds all that the job asks for. Other inputs are refused."""
+    check_same_twin(folder, "hardening", earlier.linertwin_version)
     if other := [key for key, value in job.inputs.items() if earlier.inputs.get(key) != value]:
         raise InputError(
             f"{folder} holds a hardening that differs in its {', '.join(other)}. "
