@@ -32,6 +32,7 @@ class Difference(NamedTuple):
     before: float
     after: float
     change: Estimate
+    is_weekly_bill: bool = False
 
     @property
     def share(self) -> float:
@@ -68,9 +69,17 @@ class Match:
     @property
     def bills_compare(self) -> bool:
         """A total cannot stand against a week's bill. An undisrupted year's is 0 either way."""
+        return len(self._endless) == 1
+
+    @property
+    def bills_are_weekly(self) -> bool:
+        return self._endless == {True}
+
+    @property
+    def _endless(self) -> set[bool]:
         sides = (self.first, self.base), (self.second, self.own)
         worlds = [side.outcomes.batch.scenarios[x.setting.scenario] for side, x in sides]
-        return len({x.has_endless_disruption for x in worlds if x.disruptions}) == 1
+        return {x.has_endless_disruption for x in worlds if x.disruptions}
 
     def difference(self, measure: str) -> Difference:
         before, after = (x.runs[measure].dropna() for x in (self.base, self.own))
@@ -83,7 +92,8 @@ class Match:
             # With nothing random, one run is as good as two.
             sides = ((after, self.own), (before, self.base))
             change = independent_difference(*(x.repeat(1 + o.is_exact) for x, o in sides))
-        return Difference(float(before.mean()), float(after.mean()), change)
+        is_weekly_bill = measure in BILL_FIGURES and self.bills_are_weekly
+        return Difference(float(before.mean()), float(after.mean()), change, is_weekly_bill)
 
 
 def matches(first: Side, second: Side) -> list[Match]:

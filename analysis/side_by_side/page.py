@@ -80,7 +80,10 @@ def _answer(leading: Sequence[Match]) -> Answer:
 
 
 def _all_have(leading: Sequence[Match], measure: str) -> bool:
-    return all(math.isfinite(match.difference(measure).change.value) for match in leading)
+    """On one footing, for a week's bill cannot be ranked among totals."""
+    found = [match.difference(measure) for match in leading]
+    is_alike = len({each.is_weekly_bill for each in found}) == 1
+    return is_alike and all(math.isfinite(each.change.value) for each in found)
 
 
 def _figure(match: Match, key: str, whose: str = "") -> KeyFigure:

@@ -133,7 +133,8 @@ def finding(match: Match) -> Finding:
     for key in main_measures(match):
         if (found := match.difference(key)).is_clear:
             measure, change = MEASURES[key], found.change.value
-            told.append(measure.change.format(measure.spelt(abs(change)), _way(change)))
+            words = measure.change.format(measure.spelt(abs(change)), _way(change))
+            told.append(words + " each week" * found.is_weekly_bill)
     is_same = not any(abs(x.change.value) > 0 for x in differences(match).values())
     if told:
         claim = f"{subject} has {listed(told[:3])}."
@@ -205,6 +206,11 @@ def _method(match: Match) -> Iterator[str]:
             f"“{match.second.name}” met other random numbers than “{match.first.name}”, so the "
             "intervals are Welch’s, and wider than they would be with one seed on one network."
         )
+    if match.bills_are_weekly:
+        yield (
+            f"Between “{match.first.name}” and “{match.second.name}”, the bills and the cargo lost "
+            "are a week’s, as a disruption has no end."
+        )
     is_disrupted = match.own.setting in match.second.outcomes.disrupted
     if is_disrupted and not match.bills_compare:
         yield "One bill is a total and the other a week’s, so they are not compared."
@@ -241,5 +247,8 @@ def change_told(measure: str, found: Difference) -> tuple[str, str]:
     if abs(found.change.value) >= 1e6:
         reach = reach_of(found.change)
     text = spelt(found.change.value, True) + f" ± {reach}" * (reach not in ("", "–", spelt(0)))
-    has_share = math.isfinite(found.share) and measure != "on_time_share"
+    text += " a week" * (found.is_weekly_bill and math.isfinite(found.change.value))
+    # A share of a figure that is shown as 0 is noise.
+    has_base = spelt(abs(found.before)) != spelt(0)
+    has_share = has_base and math.isfinite(found.share) and measure != "on_time_share"
     return text, percent(found.share, 1, signed=True) * has_share

@@ -8,11 +8,15 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import linertwin
+from analysis.side_by_side.matching import Difference
+from analysis.side_by_side.result import change_told
+from analysis.statistics import Estimate
 from linertwin import InputError
 from linertwin._cli.main import build_app
 from tests.support.batches import CHOPPY, STRIKE, small_batch, small_plan
 from tests.support.cases import TRIANGLE, triangle
 from tests.support.places import ROOT
+from twin.results.disruption_bill import SPILLED
 
 pytestmark = pytest.mark.slow
 V1 = ROOT / "tests" / "stored" / "v1"
@@ -66,11 +70,30 @@ def test_what_the_user_changed_leads_and_several_changes_are_not_told_apart():
     assert "policy (recover → hold)" in found.findings[0]
 
 
-def test_a_weekly_bill_never_stands_against_a_total():
-    def surge(days):
-        rule = {"kind": "demand-surge", "demand_factor": 0.9, "start_day": 2, "days": days}
-        return small_batch(scenarios=CHOPPY.replace(disruptions={"x": rule}), replications=1)
+def surge(days, replications=1, name="surge", **options):
+    rule = {"kind": "demand-surge", "demand_factor": 0.9, "start_day": 2, "days": days}
+    world = CHOPPY.replace(name=name, disruptions={"x": rule})
+    return small_batch(scenarios=world, replications=replications, **options)
 
+
+def test_a_weekly_bill_is_called_one_and_is_not_ranked_among_totals(base, tmp_path):
+    found = linertwin.compare(base, surge("forever", 4), surge(5, 4), out=tmp_path)
+    weekly, total = found.findings
+    assert "on the carrier’s bill each week" in weekly
+    assert "each week" not in total
+    assert sum("are a week’s" in note for note in found.notes) == 1
+    assert "bill is lowest" not in found.report.read_text(encoding="utf-8")
+
+
+def test_a_change_has_no_share_of_a_figure_that_shows_as_zero():
+    assert change_told(SPILLED, Difference(0.2, 0, Estimate(-0.2, -4, 4)))[1] == ""
+    assert change_told(SPILLED, Difference(8, 4, Estimate(-4, -5, -3), True)) == (
+        "−4 ± 1 a week",
+        "−50.0%",
+    )
+
+
+def test_a_weekly_bill_never_stands_against_a_total():
     found = linertwin.compare(surge(5), surge("forever"))
     assert not found.table.measure.str.startswith("disruption").any()
     assert any("One bill is a total" in note for note in found.notes)
