@@ -137,6 +137,7 @@ def _settings(ours: Outcomes, theirs: Outcomes) -> list[tuple[Setting, Setting]]
         lambda a, b: alike(a, b) and a.policy == b.policy,
         lambda a, b: a == b,
         lambda a, b: alike(a, b) or a.scenario == b.scenario,
+        lambda a, b: a in ours.disrupted and b in theirs.disrupted and a.policy == b.policy,
         lambda a, b: a in ours.disrupted and b in theirs.disrupted,
     ) or [(ours.main, theirs.main)]
     is_one_case = ours.group(None).sample.case == theirs.group(None).sample.case

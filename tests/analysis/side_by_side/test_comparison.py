@@ -85,6 +85,11 @@ def test_a_weekly_bill_is_called_one_and_is_not_ranked_among_totals(base, tmp_pa
     assert "bill is lowest" not in found.report.read_text(encoding="utf-8")
 
 
+def test_unlike_disruptions_meet_under_the_policy_that_both_ran():
+    found = linertwin.compare(surge(5, policies=["hold", "recover"]), surge(9, name="longer"))
+    assert set(found.table.base_policy) == set(found.table.policy) == {"recover"}
+
+
 def test_a_change_has_no_share_of_a_figure_that_shows_as_zero():
     assert change_told(SPILLED, Difference(0.2, 0, Estimate(-0.2, -4, 4)))[1] == ""
     assert change_told(SPILLED, Difference(8, 4, Estimate(-4, -5, -3), True)) == (
