@@ -156,6 +156,7 @@ class Hire(NamedTuple):
 class Records:
     def __init__(self, world: World, fleet: Fleet) -> None:
         self.network, self.horizon = world.network, world.horizon
+        self.has_episodes = bool(world.episodes)
         self.measured_episodes = [
             e for e in world.episodes if e.end_hour > 0 and e.start_hour < world.horizon.end_hour
         ]

@@ -136,7 +136,9 @@ class Run:
         self._looks_stable = is_stable(
             self.days_by_week, journeys.stuck_teu, is_disrupted=is_disrupted
         )
-        if is_disrupted and scenario.outlasts_its_disruptions:
+        # Also one that starts after the measured weeks delays the cargo booked in the last of them.
+        self._is_judged_undisrupted = records.has_episodes and scenario.outlasts_its_disruptions
+        if self._is_judged_undisrupted:
             self._looks_stable = bool(self.booked_teu) and journeys.stuck_teu <= NOTHING_TEU
         self.peak_backlog_teu = float(self._backlog.max())
         self.bridges = {
@@ -226,7 +228,7 @@ class Run:
         # A draining backlog can hide a drift, but a lasting fall in demand really can cure one.
         factors = (e.rule.demand_factor for e in episodes if e.end_hour >= end_hour)
         is_cured = any(factor is not None and factor < 1 for factor in factors)
-        if not episodes or (is_cured and not self.scenario.outlasts_its_disruptions):
+        if (is_cured or not episodes) and not self._is_judged_undisrupted:
             return self._looks_stable
         return self._looks_stable and self._undisrupted.is_stable
 

@@ -211,3 +211,12 @@ def test_a_users_own_slip_is_still_asked_only_when_a_week_late():
     plan = shuttle(300, speed_knots=5, top_speed_knots=5)
     blanks = [struck(plan, days, policy=Always()).figures["blank_sailings"] for days in (4.5, 8.5)]
     assert blanks == [0, 1]
+
+
+def test_a_strike_just_after_the_measured_weeks_does_not_make_a_plan_unstable():
+    case = shuttle().case
+    case = case.replace(vessels=[case.vessels[0].replace(speed_knots=1.3)])
+    plan = written_plan(case, [("ocean", "slow", 4, {(0, 1): 800})], {("A", "B"): 800})
+    run = struck(plan, 30, weeks=26, start_day=7 * 26, port="B", market={})
+    assert run.figures["rise_days"] > 0.05 * run.days_per_teu
+    assert run.stable
