@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from analysis.batch.contents import BatchContents
 from analysis.batch.tables import KEYS
 from scenarios.inputs.scenario import Scenario
-from twin.results.disruption_bill import CARGO, CARRIER, CO2, CO2_ELSEWHERE, SPILLED
+from twin.results.disruption_bill import CARGO, CARRIER, CO2, CO2_ELSEWHERE, SPILLED, left_unbilled
 from twin.results.verdicts import NOTHING_TEU, STARTS_LATE, starts_late
 
 HEADINGS = {
@@ -32,6 +32,8 @@ def bill_notes(batch: BatchContents) -> Iterator[str]:
         yield "A disruption starts after the measured weeks, so it is not billed. Measure more."
     if runs[CARRIER].notna().any() and any(starts_late(day, weeks) for day in dated):
         yield STARTS_LATE
+    if runs[CARRIER].notna().any():
+        yield from dict.fromkeys(x for s in batch.scenarios.values() for x in left_unbilled(s))
     if still_open := int((runs["disruption_settled"] == 0).sum()):
         yield (
             f"{still_open:,} of {runs['disruption_settled'].count():,} bills were still open when "

@@ -24,7 +24,7 @@ from analysis.wording import (
     reach_of,
     sentence,
 )
-from twin.results.disruption_bill import CARGO, CARRIER, SPILLED
+from twin.results.disruption_bill import CARGO, CARRIER, SPILLED, left_unbilled
 
 Question = Literal["sweep", "choice", "stress", "promise"]
 # A label, a value and a note.
@@ -192,6 +192,7 @@ def _stress(outcomes: Outcomes, ranking: Ranking) -> Said:
         for other in [hit.setting._replace(policy=policy)]
     ]
     detail += f" Other bills: {'; '.join(bills)}." * bool(bills)
+    warnings += left_unbilled(scenario)
     if bill.low < 0 < bill.high:
         warnings.append("The bill’s interval holds zero, so these runs cannot tell it from luck.")
     if still_open := int((hit.runs["disruption_settled"] == 0).sum()):

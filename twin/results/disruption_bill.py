@@ -7,7 +7,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from scenarios.base.errors import listed
 from scenarios.base.schema import WEEK_HOURS
+from scenarios.inputs.scenario import Scenario
 from twin.results.accounts import CO2_BY_ITEM, USD_BY_ITEM, weekly_bill
 from twin.results.journeys import Journeys
 from twin.results.records import Records
@@ -169,6 +171,17 @@ CO2_ELSEWHERE = (
 
 def basis(is_weekly: bool) -> str:
     return "per week" if is_weekly else "total"
+
+
+def left_unbilled(scenario: Scenario) -> list[str]:
+    """A warning if a week's bill, which is of the settled state, hides disruptions that end."""
+    passing = [f"'{name}'" for name, x in scenario.disruptions.items() if x.days != "forever"]
+    if not (passing and scenario.has_endless_disruption):
+        return []
+    return [
+        f"The bill is a week’s, taken long after all else has passed, so it leaves out the cost of "
+        f"{listed(passing, 5)}. To bill that, run it without the disruption that has no end."
+    ]
 
 
 def _agreement(hit: Ledger, usual: Ledger, over: int, end: int) -> int | None:

@@ -17,7 +17,14 @@ from twin.results import money, responses, tables
 from twin.results.accounts import weekly_bill
 from twin.results.bridges import co2_bridge, cost_bridge, time_bridge
 from twin.results.carbon import CARBON_FIGURES, Emissions, cii_by_line, emissions_of
-from twin.results.disruption_bill import BILL_FIGURES, CARGO, CARRIER, CO2, DisruptionBill
+from twin.results.disruption_bill import (
+    BILL_FIGURES,
+    CARGO,
+    CARRIER,
+    CO2,
+    DisruptionBill,
+    left_unbilled,
+)
 from twin.results.journeys import (
     Journeys,
     held_up_teu,
@@ -319,6 +326,7 @@ class Run:
                 "so long that it leaves for other carriers."
             )
         notes += self._disruption_bill.warnings()
+        notes += left_unbilled(self.scenario)
         notes += responses.canal_notes(records)
         notes += odd_weeks(self.plan, self.weeks)
         if self.weeks < FEWEST_WEEKS:

@@ -55,3 +55,17 @@ def test_the_bill_heads_what_is_printed_and_a_leak_is_named(cli, tmp_path, monke
         assert low <= entry[bill]["mean"] <= high
         assert sum(entry[f"{bill}_by_item"].values()) == pytest.approx(entry[bill]["mean"])
     assert entry["leaks"]
+
+
+@pytest.mark.slow
+def test_a_weekly_bill_says_which_disruptions_it_leaves_out():
+    slump = {"kind": "demand-surge", "demand_factor": 0.9, "start_day": 0, "days": "forever"}
+    both = STRIKE.replace(disruptions={**STRIKE.disruptions, "slump": slump})
+
+    def says(notes):
+        return any("leaves out the cost of 'strike'." in note for note in notes)
+
+    assert says(linertwin.simulate(small_plan(), both, weeks=WEEKS).warnings)
+    assert says(small_batch(scenarios=both, replications=1).notes)
+    for alone in (STRIKE, CHOPPY.replace(disruptions={"strike": slump})):
+        assert not says(linertwin.simulate(small_plan(), alone, weeks=WEEKS).warnings)
