@@ -150,13 +150,14 @@ class Recover(Policy):
     slips: bool = True
     omits: bool = True
     reroutes: bool = True
-    diverts: bool = True
-    skips: bool = True
-    swaps: bool = True
-    substitutes: bool = True
-    charters: bool = True
     patience_weeks: float = 26.0
     """A week's delay that cannot be made up within this time is a sailing lost in any case."""
+    diverts: bool = True
+    skips: bool | None = None
+    swaps: bool | None = None
+    substitutes: bool | None = None
+    """Unless given, these three are off where `omits` is, or where `omit` is overridden."""
+    charters: bool = True
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -194,13 +195,13 @@ class Recover(Policy):
         return self.omits and situation.saving_usd > 0
 
     def skip(self, situation: Situation) -> bool:
-        return self.skips and situation.saving_usd > 0
+        return _is_on(self, "skips") and situation.saving_usd > 0
 
     def swap(self, situation: Situation) -> bool:
-        return self.swaps and situation.saving_usd > 0
+        return _is_on(self, "swaps") and situation.saving_usd > 0
 
     def substitute(self, situation: Situation) -> bool:
-        return self.substitutes and situation.saving_usd > 0
+        return _is_on(self, "substitutes") and situation.saving_usd > 0
 
     def divert(self, situation: Situation) -> bool:
         return self.diverts and situation.saving_usd > 0
@@ -221,11 +222,17 @@ _SWITCHES = {
 }
 
 
+def _is_on(policy: Policy, switch: str) -> bool:
+    if (setting := getattr(policy, switch)) is None:
+        return type(policy).omit is Recover.omit and _is_on(policy, "omits")
+    return bool(setting)
+
+
 def uses(policy: Policy, hook: str) -> bool:
     """False if the hook is sure to answer as `hold` does, so that no estimate need be made."""
     answer = getattr(getattr(policy, hook), "__func__", None)
     if hook in _SWITCHES and answer is getattr(Recover, hook):
-        return bool(getattr(policy, _SWITCHES[hook]))
+        return _is_on(policy, _SWITCHES[hook])
     return answer is not getattr(Policy, hook)
 
 

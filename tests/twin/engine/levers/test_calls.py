@@ -32,6 +32,17 @@ def test_skipping_spares_the_miles_to_the_closed_port():
     )
 
 
+def test_a_policy_that_omits_no_call_skips_none_unless_it_says_so():
+    class Loyal(linertwin.Recover):
+        def omit(self, situation):
+            return False
+
+    for policy in (linertwin.Recover(omits=False), Loyal()):
+        assert closed(ring(), policy, days=8, **B).figures["omitted_calls"] == 0
+    skipping = linertwin.Recover(omits=False, skips=True)
+    assert closed(ring(), skipping, days=8, **B).figures["omitted_calls"] == 1
+
+
 def test_a_pair_that_the_legs_do_not_list_is_sailed_by_the_shortest_chain():
     case = ring().case
     legs = [
