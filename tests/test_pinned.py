@@ -76,6 +76,7 @@ def figures(key):
     return dict(flat(make(*arguments), ""))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", CASES)
 def test_a_result_is_as_pinned(key):
     pinned = json.loads(file_of(CASES[key][0]).read_text(encoding="utf-8"))[key]

@@ -99,6 +99,7 @@ def test_other_inputs_are_refused_and_nothing_is_lost(study, tmp_path):
     assert len(list((tmp_path / "out" / "frontier" / "plans").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_an_edited_policy_is_refused_and_the_study_stays_whole(study, tmp_path):
     study(policy=own_policy(15))
     with pytest.raises(InputError, match="differs in: the policy"):
@@ -123,6 +124,7 @@ def test_a_second_writer_is_refused_and_discarded_tables_do_not_linger(study, tm
     assert stages == {"Planning", "Replications"}
 
 
+@pytest.mark.slow
 def test_a_studys_folder_stands_for_all_its_plans(study):
     found = study(plans=linertwin.plan(triangle()).replace(name="today"))
     assert list(gather_plans(found.folder)) == ["baseline-a0", "baseline-a1", "today"]
@@ -154,6 +156,7 @@ def test_a_plan_of_another_value_of_time_is_refused(study):
         study(plans=linertwin.plan(triangle(), value_of_time=5))
 
 
+@pytest.mark.slow
 def test_a_folder_of_other_files_and_a_newer_format_are_refused(study, tmp_path):
     index = study().folder / "study.json"
     index.write_text(index.read_text().replace('"format_version": 1', '"format_version": 2'))
@@ -164,12 +167,14 @@ def test_a_folder_of_other_files_and_a_newer_format_are_refused(study, tmp_path)
         study(overwrite=True)
 
 
+@pytest.mark.slow
 def test_an_infeasible_constraint_set_is_explained_and_the_rest_goes_on(study):
     found = study(constraints=["baseline", linertwin.Constraints(name="clean", co2_cap_tonnes=1)])
     assert list(found.findings) == ["baseline"]
     assert any(note.startswith("clean has no plan for α = 0 and 1.") for note in found.notes)
 
 
+@pytest.mark.slow
 def test_each_constraint_set_is_ranked_apart_and_priced_against_the_first(study):
     slow = linertwin.plan(triangle(), alpha=0)
     capped = linertwin.Constraints(name="capped", co2_cap_tonnes=slow.co2_tonnes)

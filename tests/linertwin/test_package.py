@@ -45,11 +45,13 @@ def test_a_users_file_that_hides_a_package_is_named(tmp_path, culprit):
     assert "Rename it" in last_line
 
 
+@pytest.mark.slow
 def test_a_plain_folder_of_the_same_name_hides_nothing(tmp_path):
     (tmp_path / "scenarios").mkdir()
     assert python("import linertwin; linertwin.load_scenario('calm')", tmp_path).returncode == 0
 
 
+@pytest.mark.slow
 def test_help_loads_no_heavy_library_and_a_simulation_no_solver(tmp_path):
     loaded = "; import sys; print(*(m for m in {} if m in sys.modules))"
     heavy = loaded.format(["numpy", "pandas", "pydantic", "pyomo", "matplotlib"])

@@ -241,6 +241,7 @@ def test_another_solver_reaches_the_same_plan(alpha):
     assert (rough.status, rough.bound <= ours.objective * (1 + 1e-9)) == ("optimal", True)
 
 
+@pytest.mark.slow
 @needs_glpk
 def test_another_solver_explains_infeasibility_too():
     with pytest.raises(InfeasibleError, match="lowest reachable CO₂ is 900 t"):

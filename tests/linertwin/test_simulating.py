@@ -70,6 +70,7 @@ def test_a_whole_number_may_be_numpys_but_not_text_or_a_fraction(name):
             linertwin.simulate(plan, "calm", **{name: wrong})
 
 
+@pytest.mark.slow
 def test_a_run_can_be_sent_to_another_process_before_its_verdicts_are_asked_for():
     plan = linertwin.plan(triangle(), alpha=0)
     run = linertwin.simulate(plan, "random-strikes", settings={"disruptions.strikes.per_year": 3})

@@ -69,12 +69,14 @@ def test_limits_that_no_speed_meets_together_are_refused_with_what_can_be_met():
         linertwin.plan(FEEDER, constraints=limits)
 
 
+@pytest.mark.slow
 def test_the_fastest_plan_under_a_cap_burns_just_the_cap_and_is_not_absurdly_dear():
     for knots, cap in ((14, 3.114 * tonnes(14)), (18, 1e6)):
         plan = linertwin.plan(FEEDER, alpha=1, co2_cap=cap, gap=0)
         assert plan.criteria == pytest.approx((usd(knots), teu_hours(knots)), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_blank_speed_rises_to_meet_a_limit_and_a_given_one_does_not():
     case, limits = linertwin.load_case(FEEDER), Constraints(max_days_per_teu=1.6)
     blank = Service(route="shuttle", vessel="feeder", ships_per_line=1)

@@ -28,6 +28,7 @@ def test_other_plans_hold_the_calm_identity(constraints, alpha):
     check_calm_identity(linertwin.plan(alpha=alpha, constraints=constraints, gap=0.02))
 
 
+@pytest.mark.slow
 def test_the_benchmark_plan_is_stable_in_calm_and_unstable_in_a_normal_year(benchmark):
     assert linertwin.simulate(benchmark, "calm", policy="hold").stable
     run = linertwin.simulate(benchmark, "normal", policy="hold")

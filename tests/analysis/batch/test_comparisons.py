@@ -35,6 +35,7 @@ def test_rounding_is_no_clear_difference():
     assert paired(one=[0.3] * 3, other=[0.3001] * 3)["clear"]
 
 
+@pytest.mark.slow
 def test_a_run_with_no_disruption_misses_no_target_on_recovery():
     rare = CHOPPY.replace(disruptions={"strike": {"kind": "strike", "per_year": 0.01, "days": 1}})
     found = small_batch(scenarios=rare, targets=["recovered>=1", "weeks_to_recover<=1"])
@@ -42,6 +43,7 @@ def test_a_run_with_no_disruption_misses_no_target_on_recovery():
     assert list(found.targets["misses"]) == [0, 0]
 
 
+@pytest.mark.slow
 def test_the_same_ships_at_another_value_of_time_are_not_passed_off_as_cheaper():
     patient = linertwin.plan(triangle(), value_of_time=23).replace(name="patient")
     assert patient.lines == small_plan().lines

@@ -154,6 +154,7 @@ def test_call_size_is_taken_out_of_handling_where_it_is_known(log, tmp_path, bas
     assert any("overstates" in note for note in result.warnings) == (not basis)
 
 
+@pytest.mark.slow
 def test_spells_are_found_only_where_they_exist():
     rng = np.random.default_rng(2)
     levels = [rng.normal()]

@@ -47,6 +47,7 @@ def test_a_heavy_call_with_no_gap_below_it_is_kept_and_named():
     assert (kept, "Check row 44" in note) == (calls, True)
 
 
+@pytest.mark.slow
 def test_a_long_tail_is_seldom_cut():
     rng = np.random.default_rng(1)
     logs = [waits(rng.lognormal(1, 1.2, 200)) for _ in range(100)]

@@ -63,6 +63,7 @@ def test_pairing_separates_plans_whose_own_intervals_overlap(batch):
     assert "9.1% less (100 USD/TEU; 95% interval 98 to 102) than a" in executed
 
 
+@pytest.mark.slow
 def test_no_plan_is_called_best_when_the_paired_interval_holds_zero(batch):
     costs = {"a": shocked(1100), "b": shocked(1000), "c": shocked(1005, (20, -20, 20, -20))}
     results = staged(batch, costs)
@@ -139,6 +140,7 @@ def test_one_random_run_ranks_nothing_but_one_calm_run_is_exact(batch):
     }
 
 
+@pytest.mark.slow
 def test_an_unstable_leader_is_said_to_be_so_and_a_stable_plan_is_offered(batch):
     costs = {"a": shocked(1100), "b": shocked(1000), "c": shocked(1200)}
     results = staged(batch, costs, unstable=[("a", "normal"), ("b", "normal")])
@@ -205,6 +207,7 @@ def test_the_tables_agree_with_the_batch(batch):
     assert mean == pytest.approx(summary.loc[("a", "calm"), "mean"])
 
 
+@pytest.mark.slow
 def test_rejecting_cargo_does_not_look_efficient():
     optional = {"revenue_usd_per_teu": 900, "rejection_usd_per_teu": 100}
     demand = [row | optional if row["destination"] == "C" else row for row in TRIANGLE["demand"]]
@@ -223,6 +226,7 @@ def test_rejecting_cargo_does_not_look_efficient():
     assert any("reject 0.0% to 30.0%" in note for note in cautions(outcomes_of(results)))
 
 
+@pytest.mark.slow
 def test_plans_made_for_other_entry_times_are_ranked_apart():
     slow = linertwin.Constraints(name="slow", entry_hours={"B": 100})
     padded = linertwin.Constraints(name="padded", slack_hours_per_call=30)
@@ -319,6 +323,7 @@ def test_a_sweep_hurts_from_a_days_cost_and_its_findings_give_its_extremes(swept
     assert all(f"{pick(shares) * day_usd:,.0f} ±" in said(results)[0] for pick in (min, max))
 
 
+@pytest.mark.slow
 def test_a_stress_test_gives_the_bill_the_cargo_lost_and_the_time_to_recover(swept):
     figures = {"disruption_spilled_teu": 1234, "recovered": 1, "weeks_to_recover": 3.5}
     runs = swept.runs.assign(disruption_cargo_usd=0, **figures)

@@ -162,6 +162,7 @@ def test_a_closed_port_with_little_cargo_is_left_out(ask):
     assert found.actions.saving_usd.is_monotonic_decreasing
 
 
+@pytest.mark.slow
 def test_noise_is_seldom_recommended_and_a_real_saving_is():
     actions = [Action("skip", f"ship {number // 4}", "", number) for number in range(12)]
 
@@ -227,6 +228,7 @@ def test_a_call_at_a_port_that_never_reopens_has_no_arrival(ask):
     assert "left blank" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_an_action_leaves_the_luck_of_other_ships_as_it_was(ask):
     # Both lines call at B, and the feeder's ship is alone on its line.
     world = scenario(everyday={"entry_wait": {"distribution": "exponential", "mean_hours": 30}})

@@ -187,6 +187,7 @@ def test_every_weighting_charges_for_rejected_cargo():
     assert weighted(*planned, None) == pytest.approx(plan.generalised_cost_per_teu)
 
 
+@pytest.mark.slow
 def test_a_frontiers_plan_is_kept_only_if_fresh_seeds_confirm_it(tmp_path):
     cheap, fast = (linertwin.plan(triangle(), alpha=alpha) for alpha in (0, 1))
     conditions = conditions_for(triangle(), "calm", "hold", weeks=2, seed=1)

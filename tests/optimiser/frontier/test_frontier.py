@@ -34,6 +34,7 @@ def with_middling_ship():
     )
 
 
+@pytest.mark.slow
 def test_identical_plans_merge_and_keep_their_alphas():
     traced = frontier(triangle())
     assert [(point.plan.name, point.alphas) for point in traced.points] == [
@@ -47,6 +48,7 @@ def test_identical_plans_merge_and_keep_their_alphas():
     assert list(traced.table.alpha) == [step / 10 for step in range(11)]
 
 
+@pytest.mark.slow
 def test_limits_on_time_find_an_efficient_plan_that_no_alpha_does():
     traced = frontier(with_middling_ship(), time_steps=3)
     found = {point.plan.lines[0].vessel: point for point in traced.points}
@@ -95,6 +97,7 @@ def test_an_infeasible_set_does_not_end_the_sweep():
         frontier(triangle(), constraints=tight)
 
 
+@pytest.mark.slow
 def test_a_plan_serves_a_capped_set_only_within_the_cap():
     capped = Constraints(name="capped", co2_cap_tonnes=1000)
     traced = frontier(triangle(), constraints=["baseline", capped])

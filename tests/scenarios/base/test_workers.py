@@ -28,6 +28,7 @@ def test_results_and_exceptions_come_back_as_themselves(in_process):
     assert not psutil.Process().children()
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced_and_its_task_retried_a_few_times(tmp_path):
     def die(log, times):
         with log.open("a") as file:
@@ -67,6 +68,7 @@ def test_an_exception_ends_busy_workers():
     assert not psutil.Process().children()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs the kernel's parent-death signal")
 def test_a_worker_that_holds_the_interpreter_still_dies_with_its_parent():
     script = """

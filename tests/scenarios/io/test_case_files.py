@@ -261,6 +261,7 @@ def test_one_mistake_draws_one_message_with_its_place(folder, name, old, new, wo
     assert "problems:" not in message
 
 
+@pytest.mark.slow
 def test_all_problems_are_listed_together(folder, cli):
     edit(folder, "case.toml", "max_round_trip_weeks", "weeks")
     edit(folder, "ports.csv", "31.2", "north")
@@ -306,6 +307,7 @@ def test_a_case_made_in_python_is_checked_too():
     assert not any(case_problems(random_case(seed)) for seed in range(20))
 
 
+@pytest.mark.slow
 def test_a_csv_case_loads_without_the_heavy_libraries():
     code = "import sys, linertwin; linertwin.check(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
@@ -318,6 +320,7 @@ def change_workbook(path, change):
     book.save(path)
 
 
+@pytest.mark.slow
 def test_a_workbook_may_be_untidy(workbook):
     def untidy(book):
         sheet = book["demand"]
@@ -351,6 +354,7 @@ def test_a_wrong_cell_in_a_workbook_is_named(workbook, sheet, cell, value, words
     assert "problems:" not in message
 
 
+@pytest.mark.slow
 def test_merged_cells_never_pass_for_blanks(workbook):
     def merge(book):
         book["ports"]["F2"] = 7
@@ -366,6 +370,7 @@ def test_merged_cells_never_pass_for_blanks(workbook):
     assert "row 2, column discharge_usd_per_teu: the cells J2:K2 are merged" in refusal(workbook)
 
 
+@pytest.mark.slow
 def test_a_sheet_beyond_the_limit_is_refused(workbook):
     def crowd(book):
         for number in range(2 * MAX_ROWS["fuels"]):
@@ -377,6 +382,7 @@ def test_a_sheet_beyond_the_limit_is_refused(workbook):
     assert refusal(workbook).endswith("sheet fuels: more than the limit of 1,000 rows. Use fewer.")
 
 
+@pytest.mark.slow
 def test_a_calculated_formula_gives_its_value(workbook, tmp_path):
     def formulas(book):
         book["demand"]["C2"], book["demand"]["D2"] = "=5000+200", '=""'

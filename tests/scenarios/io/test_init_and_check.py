@@ -63,6 +63,7 @@ def test_any_case_reads_back_from_csv(tmp_path, seed):
     assert linertwin.init(tmp_path, source=case).case == case
 
 
+@pytest.mark.slow
 def test_a_copy_keeps_its_credits_and_is_not_overwritten_unasked(tmp_path, tmp_path_factory):
     workbook = tmp_path_factory.mktemp("between") / "case.xlsx"
     linertwin.init(workbook, source="china-us")
@@ -126,6 +127,7 @@ def test_a_deployment_in_a_cases_folder_has_its_encoding(tmp_path):
     assert read_deployment(tmp_path / "today.csv", triangle(routes=routes))[0].route == "İzmir"
 
 
+@pytest.mark.slow
 def test_list_names_everything_bundled(cli):
     listed = json.loads(cli("list", "--json").stdout)
     known = {"cases": "china-us", "constraints": "co2-cap", "scenarios": "calm", "policies": "hold"}

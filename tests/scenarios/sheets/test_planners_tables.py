@@ -143,6 +143,7 @@ SAME = [
 ]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "text", "note"), SAME)
 def test_a_planners_table_means_the_same(tmp_path, plain, name, text, note):
     case, notes = read_case(write_feeder(tmp_path, **{name: text}))

@@ -58,6 +58,7 @@ def test_the_summary_is_that_of_the_runs_made_one_by_one(both, alone):
     assert both.folder is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "keys"),
     [
@@ -75,6 +76,7 @@ def test_each_detail_table_is_the_mean_of_the_runs_own(both, alone, table, keys)
         assert list(ours["backlog_teu_p95"]) == pytest.approx(groups["backlog_teu"].quantile(0.95))
 
 
+@pytest.mark.slow
 def test_mean_bridges_add_up_to_the_mean_measures(both):
     totals = both.bridges.groupby(["plan", "policy", "bridge"])["mean"].sum()
     measure = {"days": "days_per_teu", "cost": "cost_per_teu", "co2": "co2_tonnes"}
@@ -124,6 +126,7 @@ def test_a_sweep_varies_the_scenarios_that_have_the_setting():
     assert days["mean"].iloc[1] == unswept["mean"]
 
 
+@pytest.mark.slow
 def test_runs_with_no_figure_are_counted_and_flagged():
     shut = {"shut": {"kind": "closure", "start_day": 0, "days": "forever"}}
     scenario = CHOPPY.replace(disruptions=shut)
@@ -158,6 +161,7 @@ def test_precision_stops_each_scenario_at_the_first_look_that_reaches_it(tmp_pat
     assert_same(small_batch(replications=1000, **options), precise)
 
 
+@pytest.mark.slow
 def test_plans_come_from_files_and_folders_and_namesakes_stay_apart(tmp_path):
     small_plan("cheap").save(tmp_path / "frontier" / "plans" / "cheap.json")
     small_plan("fast").replace(name="cheap").save(tmp_path / "edited.json")

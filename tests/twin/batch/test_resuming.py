@@ -177,12 +177,14 @@ def test_tables_half_written_are_never_read(tmp_path, monkeypatch, undisturbed, 
     assert_resumes(tmp_path, undisturbed, ran)
 
 
+@pytest.mark.slow
 def test_fewer_replications_summarise_the_first_and_lose_none(tmp_path):
     small_batch(replications=5, out=tmp_path)
     assert_same(small_batch(replications=3, out=tmp_path), small_batch(replications=3))
     assert len(stored(tmp_path)) == 5
 
 
+@pytest.mark.slow
 def test_other_inputs_are_refused_and_nothing_is_touched(tmp_path, monkeypatch):
     def contents():
         return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
@@ -221,6 +223,7 @@ def test_a_policy_changes_with_a_constant_that_it_uses():
     assert fingerprint(TOP=15) == fingerprint(TOP=15, port="A") != fingerprint(TOP=16)
 
 
+@pytest.mark.slow
 def test_a_discarded_batch_takes_its_page_along_but_nobody_elses(tmp_path):
     small_batch(out=tmp_path)
     write_page(page := tmp_path / "report.html", "Old results", "", [])
@@ -238,6 +241,7 @@ def test_a_folder_of_other_files_is_never_written_in(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["summary.csv"]
 
 
+@pytest.mark.slow
 def test_damage_is_named_and_running_again_repairs_it(tmp_path):
     whole = small_batch(out=tmp_path)
     (tmp_path / "runs.parquet").write_bytes(b"PAR1")
@@ -284,6 +288,7 @@ def test_a_failed_replication_is_shown_repeatable_and_retried(
     assert_resumes(tmp_path / "out", undisturbed, ran)
 
 
+@pytest.mark.slow
 def test_a_batch_in_which_every_run_fails_still_ends_and_says_so(tmp_path):
     with pytest.warns(RuntimeWarning, match="2 of 2 replications failed"):
         small_batch(policies=own_policy("1 / 0"), replications=2, precision=0.1, out=tmp_path)

@@ -130,6 +130,7 @@ def test_more_demand_brings_its_freight_and_only_its_delay():
     assert run.disruption_cargo_usd == pytest.approx(200 * 168)
 
 
+@pytest.mark.slow
 def test_random_disruptions_are_billed_only_if_they_start_in_the_measured_weeks():
     strikes = {"kind": "strike", "ports": ["B"], "per_year": 8, "days": 4}
     billed = set()
