@@ -24,7 +24,7 @@ from optimiser.search.deployments import (
 from optimiser.search.diagnosis import NO_PLAN, explain, unreachable
 from optimiser.search.finishing import polished
 from optimiser.search.lines import EVERYWHERE, Result, better, relative_gap, route_cargo
-from optimiser.search.optimum import PROVING_WORK, optimum
+from optimiser.search.optimum import PROVING_WORK, SHORT_PROOF_WORK, optimum
 from optimiser.search.shortages import broken_ratings, cannot_run, short_lines
 from scenarios.base.errors import InfeasibleError, LinertwinError
 from scenarios.base.workers import stop_requested
@@ -151,7 +151,7 @@ def _telling(tell: Callable[[str], None]) -> Watch:
 
 def _least(problem: Problem, goal: Goal, budget: Budget) -> Result:
     """The lowest value of something, as exactly as a short search can prove it."""
-    menu, nodes, work = Menu(problem, goal), _DIAGNOSIS_NODES, PROVING_WORK / 10
+    menu, nodes, work = Menu(problem, goal), _DIAGNOSIS_NODES, SHORT_PROOF_WORK
     return optimum(problem, menu, goal, budget, gap=1e-7, max_nodes=nodes, proving_work=work)
 
 

@@ -19,7 +19,7 @@ _ESTIMATING_SHARE = 0.7
 _FINEST_GAP = 2e-8  # tangents reach a curve only in the limit
 # About a minute. It is counted, not timed, so that every machine finds the same plan.
 PROVING_WORK = 5e9
-_WORK_FOR_ANY_ANSWER = 5e8  # a plan, or the proof that there is none
+SHORT_PROOF_WORK = PROVING_WORK / 10
 
 
 def optimum(
@@ -39,6 +39,7 @@ def optimum(
     """Something better than `best`, if there is. The other options are those of `search`.
 
     Where speeds are free, a good plan comes first, and then `proving_work` goes into its bound.
+    With no plan, a short proof is tried in any case: it finds one, or shows that there is none.
     """
     groups = menu.bounding()
     if not any(group.band for group in groups):
@@ -92,7 +93,7 @@ def optimum(
         budget,
         gap=gap,
         best=best,
-        most_work=proving_work if best else max(proving_work, _WORK_FOR_ANY_ANSWER),
+        most_work=proving_work if best else max(proving_work, SHORT_PROOF_WORK),
         watch=lambda value, proven: watch(value, max(bound, proven)),
     )
     return Result(proof.best, max(bound, proof.bound), proof.finished)

@@ -208,17 +208,23 @@ class World:
         return alerts
 
     def _terminal(self, port: str, mode: Mode, berth_limits: bool) -> Terminal:
-        laws, draws, episodes = self.everyday[port], self._randomness.draws, self._at_port[port]
-        by_sea = mode == "sea"
+        laws, episodes, by_sea = self.everyday[port], self._at_port[port], mode == "sea"
         berths = self.network.plan.case.port[port].berths if by_sea and berth_limits else None
         return Terminal(
-            travel_time=draws(
-                f"{mode} travel", port, laws.sailing_time if by_sea else laws.rail_time, 1.0
-            ),
-            entry_wait=draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0),
-            handling_time=draws(f"{mode} handling", port, laws.handling_time, 1.0),
+            *self._draws_at(port, mode),
             berths=Berths(self.env, berths) if berths else None,
             calendar=WorkCalendar(episodes, mode, by_sea * (laws.other_traffic or 0.0)) or None,
+        )
+
+    def _draws_at(self, port: str, mode: Mode, part: str = "") -> tuple[Draw, Draw, Draw]:
+        """A terminal's travel time, entry wait and handling time."""
+        laws, draws, by_sea = self.everyday[port], self._randomness.draws, mode == "sea"
+        return (
+            draws(
+                f"{mode} travel", port, laws.sailing_time if by_sea else laws.rail_time, 1.0, part
+            ),
+            draws("entry wait", port, laws.entry_wait if by_sea else None, 0.0, part),
+            draws(f"{mode} handling", port, laws.handling_time, 1.0, part),
         )
 
     def _draw_demand(self) -> Floats:

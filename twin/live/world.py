@@ -5,13 +5,12 @@ order would deal everyone's luck afresh, and its saving would drown in that.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 from scenarios.base.schema import WEEK_HOURS
 from scenarios.inputs.distributions import Factor, Hours
 from twin.engine.cargo import Onward, Yards
-from twin.engine.world import Visit, World
+from twin.engine.world import Terminal, Visit, World
 from twin.live.cargo import CargoNow
 from twin.setup.draws import Draw, Randomness, mean_of
 from twin.setup.network import Network, TimetabledCall
@@ -48,21 +47,9 @@ class LiveWorld(World):
         return _Yards(self.network, dwell)
 
     def _visit(self, stop: TimetabledCall) -> Visit:
-        visit, laws, mode = (
-            super()._visit(stop),
-            self.everyday[stop.port],
-            stop.pro_forma.rotation.route.mode,
-        )
-        draws = partial(self._randomness.draws, place=stop.port, part=str(stop.number))
-        by_sea = mode == "sea"
-        visit.terminal = replace(
-            visit.terminal,
-            travel_time=draws(
-                f"{mode} travel", law=laws.sailing_time if by_sea else laws.rail_time, default=1.0
-            ),
-            entry_wait=draws("entry wait", law=laws.entry_wait if by_sea else None, default=0.0),
-            handling_time=draws(f"{mode} handling", law=laws.handling_time, default=1.0),
-        )
+        visit = super()._visit(stop)
+        draws = self._draws_at(stop.port, stop.pro_forma.rotation.route.mode, str(stop.number))
+        visit.terminal = Terminal(*draws, visit.terminal.berths, visit.terminal.calendar)
         return visit
 
     def book(self, week: int) -> None:
